@@ -1,0 +1,1 @@
+"""Executable derivations in dependability engineering."""

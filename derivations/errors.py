@@ -1,0 +1,30 @@
+"""The errors and warnings that users meet."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the parameter, or the file and line, and the cause."""
+
+
+class InputWarning(UserWarning):
+    """Input that can be read, but is probably not what was meant."""
+
+
+class CheckFailed(AssertionError):
+    """Two routes to the same result disagree."""
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a `kind` of thing, such as a state, that is not among the `known` ones."""
+    names = list(known)
+    by_folded = {candidate.casefold(): candidate for candidate in names}
+    nearest = get_close_matches(name.casefold(), by_folded, n=1)
+    if nearest:
+        hint = f"Did you mean {by_folded[nearest[0]]!r}?"
+    elif names:
+        hint = f"Choose from: {', '.join(names[:20])}{', …' if len(names) > 20 else '.'}"
+    else:
+        hint = "There are none."
+    return InputError(f"unknown {kind} {name!r}. {hint}")
