@@ -1,0 +1,40 @@
+"""The `derive` command: argument parsing and printing only."""
+
+import signal
+import sys
+import warnings
+from typing import Any
+
+import typer
+
+from derivations.cli.shared import note
+from derivations.errors import InputError, InputWarning
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    help="Run the derivations, or derive formulas for your own Markov model or network.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+
+
+def main() -> None:
+    """Run `derive`; bad input ends in one message and exit status 2."""
+    warnings.simplefilter("default", InputWarning)
+    warnings.showwarning = _show_warning
+    # A CI system stops a job with SIGTERM, which deserves the same clean-up as Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(prog_name="derive")
+    except InputError as error:
+        note(f"error: {error}")
+        sys.exit(BAD_INPUT)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    note(f"warning: {message}")

@@ -1,0 +1,45 @@
+"""Flags and printing that several commands have in common."""
+
+import sys
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import typer
+
+from derivations.results import FORMAT, dumps, encode_value, format_value
+
+_READING = "Reading the file"
+
+Encoding = Annotated[
+    str | None, typer.Option(help="Text encoding, such as cp1250.", rich_help_panel=_READING)
+]
+Delimiter = Annotated[
+    str | None, typer.Option(help="What separates cells: , ; or tab.", rich_help_panel=_READING)
+]
+Decimal = Annotated[
+    str | None, typer.Option(help="The decimal mark: . or ,", rich_help_panel=_READING)
+]
+Sheet = Annotated[
+    str | None, typer.Option(help="The sheet of an .xlsx file.", rich_help_panel=_READING)
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print values and formulas as JSON.")]
+
+
+def print_results(
+    values: Mapping[str, Any], formulas: Mapping[str, Mapping[str, str]], as_json: bool
+) -> None:
+    """Print a solver's answer; `formulas` holds entries from `results.formula_entry`."""
+    if as_json:
+        document = {"format": FORMAT, "values": encode_value(values), "formulas": formulas}
+        sys.stdout.write(dumps(document))
+        return
+    width = max(map(len, values), default=0)
+    for name, value in values.items():
+        print(f"{name:<{width}}  {format_value(value)}")
+    for name, entry in formulas.items():
+        print(f"\n{name} = {entry['text']}")
+
+
+def note(message: str) -> None:
+    """Tell the user something that is not a result."""
+    print(message, file=sys.stderr)

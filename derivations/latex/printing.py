@@ -1,0 +1,84 @@
+"""SymPy expressions and numbers as LaTeX math."""
+
+import re
+import unicodedata
+from typing import Any
+
+import sympy
+from sympy.printing.latex import LatexPrinter, greek_letters_set, tex_greek_dictionary
+
+from derivations.results import DIGITS, format_value
+
+# A fraction with more LaTeX than this in one part may be wider than a column.
+_LONG_FRACTION = 110
+
+
+def latex(expression: Any) -> str:
+    """LaTeX for a SymPy object, in which a name such as `alarm` or `λ_disk` stays that name."""
+    return str(_Printer().doprint(expression))
+
+
+def breakable_latex(expression: Any) -> str:
+    """Like `latex`, but with no long fraction or bracket that TeX cannot break across lines."""
+    printed = _BreakablePrinter().doprint(expression)
+    return re.sub(r"\\(left|right)([()\[\]])", _fixed_size_bracket, printed)
+
+
+def latex_number(value: Any, digits: int = DIGITS) -> str:
+    """A number to `digits` significant digits, with a power of ten where it needs one."""
+    text = format_value(value, digits).replace("undefined", r"\text{undefined}")
+    text = re.sub(r"\binf\b", r"\\infty", text)
+    text = re.sub(r"(?<=\d)e([+-]\d+)", lambda match: rf" \times 10^{{{int(match[1])}}}", text)
+    return re.sub(r"(?<![\d.])1(\.0)? \\times ", "", text)
+
+
+def _fixed_size_bracket(match: re.Match[str]) -> str:
+    return (r"\bigl" if match[1] == "left" else r"\bigr") + match[2]
+
+
+def _word(word: str) -> str:
+    """One part of a name, between underscores."""
+    letter = word
+    if len(word) == 1 and (greek := re.match(r"GREEK (\w+) LETTER (\w+)$", _unicode_name(word))):
+        name = greek[2].lower().replace("lamda", "lambda")
+        letter = name.capitalize() if greek[1] == "CAPITAL" else name
+    if letter in tex_greek_dictionary:
+        return str(tex_greek_dictionary[letter])
+    if letter.lower() in greek_letters_set and letter[1:].islower():
+        return "\\" + letter
+    if not word.isascii():
+        return rf"\text{{{word}}}"
+    return word if len(word) <= 1 or word.isdigit() else rf"\mathrm{{{word}}}"
+
+
+def _unicode_name(character: str) -> str:
+    return unicodedata.name(unicodedata.normalize("NFKC", character)[0], "")
+
+
+class _Printer(LatexPrinter):
+    def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
+        # SymPy reads endings as accents and fonts, so that `local` would become a script "lo".
+        if not re.fullmatch(r"\w+", expr.name):
+            return str(super()._print_Symbol(expr, style))
+        head, *subscripts = expr.name.split("_")
+        if not head or "" in subscripts:
+            return r"\_".join(_word(part) for part in (head, *subscripts))
+        if numbered := re.fullmatch(r"(\D+)([0-9]+)", head):
+            head, subscripts = numbered[1], [numbered[2], *subscripts]
+        below = ",".join(_word(part) for part in subscripts)
+        return f"{_word(head)}_{{{below}}}" if below else _word(head)
+
+
+class _BreakablePrinter(_Printer):
+    def _print_Mul(self, expr: sympy.Expr) -> str:
+        return self._slashed(expr) or str(super()._print_Mul(expr))
+
+    def _print_Pow(self, expr: sympy.Expr) -> str:
+        return self._slashed(expr) or str(super()._print_Pow(expr))
+
+    def _slashed(self, expr: sympy.Expr) -> str | None:
+        above, below = sympy.fraction(expr, exact=True)
+        if below == 1 or max(len(latex(above)), len(latex(below))) < _LONG_FRACTION:
+            return None
+        top = rf"\left[{self._print(above)}\right]" if above.is_Add else self._print(above)
+        return rf"{top} \mathbin{{\big/}} \left[{self._print(below)}\right]"

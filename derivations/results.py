@@ -1,0 +1,107 @@
+"""The form in which values and formulas are stored in `results.json` and printed by `--json`."""
+
+import json
+import math
+import numbers
+import sys
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+
+FORMAT = 1
+DIGITS = 12
+WORKING_DIGITS = 40
+_LARGEST_EXACT_INTEGER = 2**53
+
+
+def to_mpf(value: Any) -> Any:
+    """A real number of Python, NumPy, mpmath or SymPy as an mpmath number; nan if undefined."""
+    with mpmath.workdps(WORKING_DIGITS):
+        if hasattr(value, "evalf"):
+            return _evaluate(value)
+        if isinstance(value, numbers.Rational):
+            return mpmath.mpf(int(value.numerator)) / int(value.denominator)
+        if isinstance(value, str) or hasattr(value, "_mpf_"):
+            return mpmath.mpf(value)
+        return mpmath.mpf(float(value))
+
+
+def _evaluate(expression: Any) -> Any:
+    if expression.free_symbols:
+        raise TypeError(f"{expression} is a formula, not a number")
+    # SymPy raises its precision, up to `maxn` digits, until cancellation leaves enough.
+    real, imaginary = expression.evalf(WORKING_DIGITS, maxn=3000).as_real_imag()
+    if not real.is_extended_real:
+        return mpmath.nan
+    if real.is_infinite:
+        return mpmath.inf if real > 0 else -mpmath.inf
+    if abs(imaginary) > abs(real) * 1e-30:
+        raise TypeError(f"{expression} is not a real number")
+    return mpmath.mpf(real._to_mpmath(mpmath.mp.prec))
+
+
+def encode_value(value: Any) -> Any:
+    """`value` as strict JSON holds it: a string if no double does, None if it is undefined."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if value is None or isinstance(value, bool | str):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): encode_value(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [encode_value(item) for item in value]
+    is_whole = isinstance(value, numbers.Rational) and value.denominator == 1
+    if is_whole and abs(value) <= _LARGEST_EXACT_INTEGER:
+        return int(value.numerator)
+    number = to_mpf(value)
+    if mpmath.isnan(number):
+        return None
+    if mpmath.isinf(number):
+        return "inf" if number > 0 else "-inf"
+    if number == 0 or sys.float_info.min <= abs(number) <= sys.float_info.max:
+        return float(number)
+    return mpmath.nstr(number, 15)
+
+
+def format_value(value: Any, digits: int = DIGITS) -> str:
+    """`value`, encoded or not, as short text with at most `digits` significant digits."""
+    encoded = encode_value(value)
+    if encoded is None:
+        return "undefined"
+    if isinstance(encoded, bool):
+        return str(encoded).lower()
+    if isinstance(encoded, list):
+        return f"[{', '.join(format_value(item, digits) for item in encoded)}]"
+    if isinstance(encoded, dict):
+        return ", ".join(f"{key} = {format_value(item, digits)}" for key, item in encoded.items())
+    if isinstance(encoded, float):
+        return f"{encoded:.{digits}g}"
+    if isinstance(encoded, str) and is_beyond_double(encoded):
+        return mpmath.nstr(to_mpf(encoded), digits)
+    return str(encoded)
+
+
+def is_beyond_double(text: str) -> bool:
+    """Whether `text` is a finite number that `encode_value` had to write as a string."""
+    mantissa, _, exponent = text.partition("e")
+    try:
+        return "." in mantissa and math.isfinite(Fraction(mantissa)) and abs(int(exponent)) > 300
+    except ValueError:
+        return False
+
+
+def formula_entry(expression: Any) -> dict[str, str]:
+    """A SymPy expression as plain infix text and as LaTeX."""
+    import sympy
+
+    from derivations.latex import latex
+
+    text = " ".join(sympy.sstr(expression).split())
+    return {"text": text, "latex": latex(expression)}
+
+
+def dumps(document: Mapping[str, Any]) -> str:
+    """Strict JSON for a document whose values are already encoded."""
+    return json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
