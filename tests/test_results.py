@@ -1,0 +1,31 @@
+from fractions import Fraction
+
+import pytest
+import sympy
+
+from derivations.latex import latex
+from derivations.results import encode_value
+
+
+@pytest.mark.parametrize(
+    ("value", "encoded"),
+    [
+        (Fraction(1, 4), 0.25),
+        (sympy.Integer(1213), 1213),
+        (sympy.oo, "inf"),
+        (sympy.nan, None),
+        (31 * Fraction(10) ** 411, "3.1e+412"),
+        (Fraction(10) ** -400, "1.0e-400"),
+        (1 - sympy.exp(-sympy.Rational(1, 10**80)), 1e-80),
+    ],
+)
+def test_values_are_strict_json(value, encoded):
+    assert encode_value(value) == encoded
+
+
+@pytest.mark.parametrize(
+    ("name", "typeset"),
+    [("local", r"\mathrm{local}"), ("λ_disk", r"\lambda_{\mathrm{disk}}"), ("mu1", r"\mu_{1}")],
+)
+def test_names_survive_typesetting(name, typeset):
+    assert latex(sympy.Symbol(name)) == typeset
