@@ -1,0 +1,160 @@
+"""The kinds of notebook parameter. Each turns what a user gave into a checked, exact value.
+
+A notebook declares them once, in its call of `report.parameters`. The runner reads that call
+without running it, so the same rules hold on the command line and in JupyterLab.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from derivations.bundled import ROOT
+from derivations.errors import InputError
+from derivations.files import exact, parse_value
+
+_FLAGS = {"true": True, "yes": True, "on": True, "1": True}
+_FLAGS |= {"false": False, "no": False, "off": False, "0": False}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    """A parameter with no rules. `optional` allows none, and `many` a list."""
+
+    unit: str = ""
+    optional: bool = False
+    many: bool = False
+
+    def check(self, name: str, given: Any) -> Any:
+        """The value that `given` stands for, or an InputError with the allowed range."""
+        if self.optional and (given is None or str(given).strip().lower() in ("none", "null", "")):
+            return None
+        try:
+            value = parse_value(given) if isinstance(given, str) else given
+            value = value.tolist() if hasattr(value, "tolist") else value
+            if self.many and isinstance(value, list | tuple) and value:
+                return [self._convert(item) for item in value]
+            return self._convert(value)
+        except (ValueError, TypeError):
+            shown = str(given) if len(str(given)) <= 60 else f"{str(given)[:60]}…"
+            raise InputError(f"{name} must be {self.allowed}, not {shown!r}") from None
+
+    @property
+    def allowed(self) -> str:
+        """The allowed values, in words."""
+        extras = ["a list of such"] * self.many + ["none"] * self.optional
+        return ", or ".join([self._describe(), *extras])
+
+    def _convert(self, value: Any) -> Any:
+        return value
+
+    def _describe(self) -> str:
+        return "anything"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Real(Kind):
+    """A finite number within the bounds that are given, as a Fraction."""
+
+    at_least: float | None = None
+    above: float | None = None
+    at_most: float | None = None
+    below: float | None = None
+
+    def _convert(self, value: Any) -> Any:
+        if value is None or isinstance(value, bool | list | tuple | dict):
+            raise TypeError
+        number = exact(value)
+        if (
+            (self.at_least is not None and number < exact(self.at_least))
+            or (self.above is not None and number <= exact(self.above))
+            or (self.at_most is not None and number > exact(self.at_most))
+            or (self.below is not None and number >= exact(self.below))
+        ):
+            raise ValueError
+        return number
+
+    def _describe(self) -> str:
+        return f"a number {self._bounds()}".strip()
+
+    def _bounds(self) -> str:
+        bounds = {"≥": self.at_least, ">": self.above, "≤": self.at_most, "<": self.below}
+        return " and ".join(f"{sign} {at:g}" for sign, at in bounds.items() if at is not None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Integer(Real):
+    """A whole number within the bounds, or among the `choices`, that are given."""
+
+    choices: tuple[int, ...] = ()
+
+    def _convert(self, value: Any) -> int:
+        number: Fraction = super()._convert(value)
+        if number.denominator != 1 or (self.choices and number not in self.choices):
+            raise ValueError
+        return int(number)
+
+    def _describe(self) -> str:
+        if self.choices:
+            return f"one of {', '.join(map(str, self.choices))}"
+        return f"a whole number {self._bounds()}".strip()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flag(Kind):
+    """True or false."""
+
+    def _convert(self, value: Any) -> bool:
+        word = str(value).strip().lower()
+        if word not in _FLAGS:
+            raise ValueError
+        return _FLAGS[word]
+
+    def _describe(self) -> str:
+        return "true or false"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Name(Kind):
+    """The name of something, such as a state. It stays text even if it looks like a number."""
+
+    def _convert(self, value: Any) -> str:
+        if not isinstance(value, str | int | float):
+            raise TypeError
+        return str(value).strip()
+
+    def _describe(self) -> str:
+        return "a name"
+
+
+@dataclass(frozen=True, kw_only=True)
+class File(Kind):
+    """An existing file. A path under `examples/` also finds the examples that come with us."""
+
+    def check(self, name: str, given: Any) -> Any:
+        """The file's absolute path."""
+        for folder in (Path.cwd(), ROOT):
+            path = folder / Path(str(given)).expanduser()
+            if path.is_file():
+                return path.resolve()
+        raise InputError(f"{name} must be {self.allowed}, but {str(given)!r} is not one")
+
+    def _describe(self) -> str:
+        return "an existing file"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assignments(Kind):
+    """Numbers by name, such as `{lam: 1e-3, mu: 1/8}`."""
+
+    def _convert(self, value: Any) -> dict[str, Fraction]:
+        if not isinstance(value, Mapping):
+            raise TypeError
+        return {str(name): exact(number) for name, number in value.items()}
+
+    def _describe(self) -> str:
+        return "numbers by name, as in {lam: 1e-3, mu: 1/8}"
+
+
+KINDS = {kind.__name__: kind for kind in (Real, Integer, Flag, Name, File, Assignments)}

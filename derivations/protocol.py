@@ -1,0 +1,9 @@
+"""What the runner and a notebook's kernel agree on.
+
+Results travel in the cell outputs, under `RECORD`. Settings travel in environment variables,
+which only the runner sets: without them a notebook writes nothing to disk.
+"""
+
+RECORD = "application/vnd.derivations+json"
+
+FIGURE_FOLDER = "DERIVE_FIGURE_FOLDER"

@@ -1,0 +1,26 @@
+"""What a notebook shows and records. Nothing here writes to disk unless the runner asks."""
+
+from derivations.parameters import Assignments, File, Flag, Integer, Name, Real
+from derivations.report.checks import (
+    check,
+    check_close,
+    check_identity,
+    check_simulation,
+    close,
+    identical,
+    rounds_to,
+)
+from derivations.report.claims import claim, claims
+from derivations.report.diagrams import state_diagram
+from derivations.report.figures import figure
+from derivations.report.formulas import equations, formula, show, value
+from derivations.report.given import parameters
+from derivations.report.plots import Chart, bars, canvas, curves
+from derivations.report.tables import table
+
+__all__ = [
+    "Assignments", "Chart", "File", "Flag", "Integer", "Name", "Real", "bars", "canvas", "check",
+    "check_close", "check_identity", "check_simulation", "claim", "claims", "close", "curves",
+    "equations", "figure", "formula", "identical", "parameters", "rounds_to", "show",
+    "state_diagram", "table", "value",
+]  # fmt: skip

@@ -1,0 +1,31 @@
+"""Sending one output, with its record for the runner, to the notebook."""
+
+import html
+import re
+from typing import Any
+
+from IPython.display import display
+
+from derivations.protocol import RECORD
+
+
+def emit(
+    shown: dict[str, Any],
+    record: dict[str, Any] | None = None,
+    metadata: dict[str, Any] | None = None,
+) -> None:
+    """Display `shown`, a mapping from MIME type to content."""
+    display(shown | ({RECORD: record} if record else {}), raw=True, metadata=metadata)
+
+
+def as_html(text: str) -> str:
+    """`text` as HTML in which neither the browser nor MathJax finds markup."""
+    # MathJax does not look for delimiters across elements.
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
+
+
+def require_plain_name(name: str) -> str:
+    """`name`, if it can serve as a file name, a JSON key and part of a LaTeX macro."""
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]*", name):
+        raise ValueError(f"the name {name!r} may hold only ASCII letters, digits, _ and -")
+    return name
