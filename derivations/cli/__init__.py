@@ -7,10 +7,9 @@ from typing import Any
 
 import typer
 
-from derivations.cli.shared import note
+from derivations.cli import notebooks
+from derivations.cli.shared import BAD_INPUT, note
 from derivations.errors import InputError, InputWarning
-
-BAD_INPUT = 2
 
 app = typer.Typer(
     help="Run the derivations, or derive formulas for your own Markov model or network.",
@@ -18,6 +17,10 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
+app.command("list")(notebooks.list_notebooks)
+app.command()(notebooks.show)
+app.command(cls=notebooks.WithPairs)(notebooks.run)
+app.command()(notebooks.refresh)
 
 
 def main() -> None:

@@ -8,6 +8,8 @@ import typer
 
 from derivations.results import FORMAT, dumps, encode_value, format_value
 
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
 _READING = "Reading the file"
 
 Encoding = Annotated[

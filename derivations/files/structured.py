@@ -5,6 +5,7 @@ Scalars stay text, and each parameter's kind converts its own. Left to itself, Y
 """
 
 import json
+import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
@@ -36,7 +37,11 @@ def read_parameters(path: Path) -> dict[str, Any]:
 
 def parse_value(text: str) -> Any:
     """`[0.9, 0.8]` as a list and `{lam: 1e-3}` as a mapping, of text; other text as it is."""
-    return _yaml(text) if text.lstrip().startswith(("[", "{")) else text
+    if not text.lstrip().startswith(("[", "{")):
+        return text
+    if re.search(r"\d,\d", text) and re.search(r"\d,\s", text) and "." not in text:
+        raise InputError(f"{text} seems to have decimal commas; write decimal points")
+    return _yaml(text)
 
 
 def _without_repeats(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
@@ -61,7 +66,7 @@ def _yaml(text: str) -> Any:
 
     def plain(node: Any, depth: int) -> Any:
         if isinstance(node, yaml.ScalarNode):
-            is_null = node.style is None and node.value in ("", "~", "null")
+            is_null = node.style is None and node.value in ("", "~", "null", "Null", "NULL")
             return None if is_null else node.value
         # A list or mapping met twice is an alias, and nested aliases grow exponentially.
         if depth > MAX_NESTING or id(node) in seen:

@@ -1,0 +1,66 @@
+"""`formulas.tex` and booktabs tables, for pdflatex."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from pylatexenc.latexencode import UnicodeToLatexEncoder
+
+_LONG_CELL = 40  # characters; a column with a longer text wraps
+
+_MACROS = r"""% Needs amsmath. \Derived{notebook}{name} is a formula, for use in math mode.
+% \DerivedEquation{notebook}{name} sets it as a numbered equation, broken to fit the column.
+\providecommand{\DerivedPart}[1]{\ifcsname derived:#1\endcsname\csname derived:#1\endcsname
+  \else\errmessage{No derived formula #1}\fi}
+\providecommand{\Derived}[2]{\DerivedPart{#1:#2}}
+\providecommand{\DerivedEquation}[2]{\begin{equation}%
+  \sbox0{$\displaystyle\DerivedPart{#1:#2:left}\DerivedPart{#1:#2}$}%
+  \ifdim\wd0>0.88\linewidth
+    \parbox{0.88\linewidth}{\raggedright\hangindent=2em\lineskip=4pt
+      $\displaystyle\DerivedPart{#1:#2:left}\DerivedPart{#1:#2:breakable}$}%
+  \else\usebox0\fi\end{equation}}
+"""
+
+
+def _code_point(character: str) -> str:
+    return f"{{[U+{ord(character):04X}]}}"
+
+
+_TEXT = UnicodeToLatexEncoder(unknown_char_policy=_code_point)
+_INSIDE_MATH = UnicodeToLatexEncoder(non_ascii_only=True, unknown_char_policy=_code_point)
+
+
+def formulas_tex(notebook: str, formulas: Iterable[Mapping[str, str]]) -> str:
+    """Definitions of a notebook's formulas, each under the notebook's name and its own."""
+    lines = [_MACROS]
+    for formula in formulas:
+        parts = {
+            "": formula["latex"],
+            ":left": f"{formula['left']} = " if formula["left"] else "",
+            ":breakable": formula["breakable"] or formula["latex"],
+        }
+        for part, math in parts.items():
+            macro = rf"\csname derived:{notebook}:{formula['name']}{part}\endcsname"
+            lines.append(rf"\expandafter\def{macro}{{{_INSIDE_MATH.unicode_to_latex(math)}}}")
+    return "\n".join(lines) + "\n"
+
+
+def table_tex(cells: Sequence[Sequence[Mapping[str, Any]]]) -> str:
+    """A booktabs table whose first row is the header."""
+    wraps = [any(map(_is_long_text, column)) for column in zip(*cells, strict=True)]
+    paragraph = rf"p{{{0.6 / max(sum(wraps), 1):.2f}\linewidth}}"
+    columns = "".join(paragraph if wrap else "l" for wrap in wraps)
+    header, *rows = (" & ".join(map(_cell, row)) + r" \\" for row in cells)
+    body = [r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
+    return "\n".join([rf"\begin{{tabular}}{{{columns}}}", *body, "\\end{tabular}\n"])
+
+
+def _is_long_text(cell: Mapping[str, Any]) -> bool:
+    return "math" not in cell and len(cell["text"]) > _LONG_CELL
+
+
+def _cell(cell: Mapping[str, Any]) -> str:
+    if "math" in cell:
+        return f"${_INSIDE_MATH.unicode_to_latex(cell['math'])}$"
+    # After a line break or a rule, LaTeX would read a leading [ or * as an option.
+    return re.sub(r"^(?=[\[*])", "{}", _TEXT.unicode_to_latex(" ".join(cell["text"].split())))

@@ -1,0 +1,1 @@
+"""Finding notebooks, checking their parameters, and running them through papermill."""

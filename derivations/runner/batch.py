@@ -1,0 +1,93 @@
+"""Running several notebooks in parallel, each into its own folder."""
+
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from derivations.errors import InputError
+from derivations.runner.catalog import Notebook, assign
+from derivations.runner.execution import Execution, Failure
+from derivations.runner.outputs import publish, write_results
+
+# Called with a notebook's name and the fraction of its cells that are done.
+OnProgress = Callable[[str, float], None]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a notebook ended. `path` is the executed notebook, in the folder with its results."""
+
+    notebook: Notebook
+    path: Path
+    results: Mapping[str, Any]
+    failure: Failure | None = None
+
+
+def run_notebooks(
+    notebooks: Sequence[Notebook],
+    given: Mapping[str, Any],
+    out: Path,
+    *,
+    jobs: int,
+    timeout: int,
+    on_progress: OnProgress,
+) -> tuple[list[Outcome], bool]:
+    """Run each notebook with those of the `given` parameters that it has, into `out`.
+
+    Returns the outcomes, and whether the user interrupted the run.
+    """
+    values = assign(notebooks, given)
+    executions = [Execution(n.path, v, timeout) for n, v in zip(notebooks, values, strict=True)]
+    _prepare_folders(notebooks, out)
+    # Ctrl-C reaches only this thread, so it never cuts short a worker that is moving results.
+    with ThreadPoolExecutor(jobs) as pool:
+        futures = [
+            pool.submit(_run, notebook, execution, out.resolve(), on_progress)
+            for notebook, execution in zip(notebooks, executions, strict=True)
+        ]
+        interrupted = False
+        while not all(future.done() for future in futures):
+            try:
+                wait(futures, timeout=0.2)
+            except KeyboardInterrupt:
+                interrupted = True
+                for execution in executions:
+                    execution.cancel()
+    return [future.result() for future in futures], interrupted
+
+
+def _prepare_folders(notebooks: Sequence[Notebook], out: Path) -> None:
+    names = [notebook.name for notebook in notebooks]
+    for notebook in notebooks:
+        folder = out / notebook.name
+        if names.count(notebook.name) > 1:
+            raise InputError(f"two notebooks would write to {folder}; run them one at a time")
+        if (folder / f"{notebook.name}.ipynb").resolve() == notebook.path:
+            raise InputError(f"the results would replace {notebook.path}; choose another --out")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError as error:
+            raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+
+
+def _run(notebook: Notebook, execution: Execution, out: Path, on_progress: OnProgress) -> Outcome:
+    name, cells = notebook.name, len(execution.document.cells)
+    folder = out / name
+    failed = folder / f"{name}.failed.ipynb"
+    with tempfile.TemporaryDirectory(prefix=".running-", dir=out) as temporary:
+        staging = Path(temporary)
+        failure = execution.run(staging / "figures", lambda index: on_progress(name, index / cells))
+        if failure:
+            nbformat.write(execution.document, failed)
+            return Outcome(notebook, failed, {}, failure)
+        results = write_results(name, execution.document, staging)
+        publish(staging, folder)
+    failed.unlink(missing_ok=True)
+    on_progress(name, 1)
+    return Outcome(notebook, folder / f"{name}.ipynb", results)

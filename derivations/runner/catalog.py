@@ -1,0 +1,146 @@
+"""The notebooks and their parameters, read without running anything."""
+
+import ast
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from derivations.bundled import NOTEBOOKS
+from derivations.errors import InputError, unknown_name
+from derivations.parameters import KINDS, Kind
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A line of the parameters cell, with the rules that the notebook declares for it."""
+
+    default: str
+    meaning: str
+    kind: Kind
+
+
+@dataclass(frozen=True)
+class Notebook:
+    """One of the collection's notebooks, or a user's own."""
+
+    path: Path
+    title: str
+    parameters: Mapping[str, Parameter]
+
+    @property
+    def name(self) -> str:
+        """The file's name without its number."""
+        return _without_number(self.path.stem)
+
+
+def collection() -> list[Notebook]:
+    """The collection's notebooks, in reading order."""
+    return [_read(path) for path in sorted(NOTEBOOKS.glob("*.ipynb"))]
+
+
+def find(name: str) -> Notebook:
+    """The notebook with this name, with or without its number, or at this path."""
+    if name.endswith(".ipynb") and Path(name).is_file():
+        return _read(Path(name).resolve())
+    paths = sorted(NOTEBOOKS.glob("*.ipynb"))
+    for path in paths:
+        if name in (path.name, path.stem, _without_number(path.stem), path.stem.split("_")[0]):
+            return _read(path)
+    if name.endswith(".ipynb"):
+        raise InputError(f"there is no file {name}")
+    raise unknown_name("notebook", name, [_without_number(path.stem) for path in paths])
+
+
+def assign(notebooks: Sequence[Notebook], given: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """For each notebook, the checked values that it takes, in a form that papermill can inject."""
+    known = dict.fromkeys(name for notebook in notebooks for name in notebook.parameters)
+    for name in given:
+        if name not in known:
+            raise unknown_name("parameter", name, known)
+    return [
+        {
+            name: _literal(notebook.parameters[name].kind.check(name, value))
+            for name, value in given.items()
+            if name in notebook.parameters
+        }
+        for notebook in notebooks
+    ]
+
+
+def _literal(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_literal(item) for item in value]
+    if isinstance(value, dict):
+        return {name: _literal(item) for name, item in value.items()}
+    if isinstance(value, Fraction):
+        if value.denominator == 1 and abs(value) < 10**15:
+            return int(value)
+        fits_a_float = abs(value) < 10**300 and Fraction(repr(float(value))) == value
+        return float(value) if fits_a_float else str(value)
+    return str(value) if isinstance(value, Path) else value
+
+
+def _without_number(stem: str) -> str:
+    return re.sub(r"^\d+_(?=\w)", "", stem)
+
+
+def _read(path: Path) -> Notebook:
+    try:
+        cells = [
+            (cell["cell_type"], "".join(cell["source"]), cell["metadata"].get("tags", []))
+            for cell in json.loads(path.read_bytes())["cells"]
+        ]
+    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"cannot read {path} as a notebook: {error}") from None
+    prose = "\n".join(source for kind, source, _ in cells if kind == "markdown")
+    heading = re.search(r"^# (.+)", prose, re.MULTILINE)
+    code = [source for kind, source, _ in cells if kind == "code"]
+    declared = _declared_kinds(path, code)
+    defaults = next((source for _, source, tags in cells if "parameters" in tags), "")
+    return Notebook(path, heading[1] if heading else "", _parameters(defaults, declared))
+
+
+def _parse(source: str) -> ast.Module:
+    """The cell's syntax tree; IPython's magics are skipped, and the kernel reports real errors."""
+    try:
+        return ast.parse(re.sub(r"(?m)^[%!].*", "", source))
+    except SyntaxError:
+        return ast.Module([], [])
+
+
+def _parameters(source: str, declared: Mapping[str, Kind]) -> dict[str, Parameter]:
+    lines = source.splitlines()
+    parameters = {}
+    for node in _parse(source).body:
+        match node:
+            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value):
+                default = (value and ast.get_source_segment(source, value)) or ""
+                rest = lines[(node.end_lineno or 1) - 1].encode()[node.end_col_offset :].decode()
+                parameters[name] = Parameter(default, rest.strip(" #"), declared.get(name, Kind()))
+    return parameters
+
+
+def _declared_kinds(path: Path, code: Sequence[str]) -> dict[str, Kind]:
+    kinds: dict[str, Kind] = {}
+    for source in code:
+        for node in ast.walk(_parse(source)):
+            if isinstance(node, ast.Call) and ast.unparse(node.func) == "report.parameters":
+                kinds |= {str(item.arg): _kind(path, item) for item in node.keywords}
+    return kinds
+
+
+def _kind(path: Path, declaration: ast.keyword) -> Kind:
+    call = declaration.value
+    try:
+        if not isinstance(call, ast.Call):
+            raise TypeError
+        options = {str(item.arg): ast.literal_eval(item.value) for item in call.keywords}
+        return KINDS[ast.unparse(call.func).rpartition(".")[2]](**options)
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            f"{path}: declare {declaration.arg} with plain values, as in Real(at_least=0)"
+        ) from None

@@ -1,0 +1,73 @@
+"""Turning an executed notebook into the files that users take away."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from derivations.files import csv_text
+from derivations.latex.documents import formulas_tex, table_tex
+from derivations.protocol import RECORD
+from derivations.results import FORMAT, dumps
+
+RESULTS = "results.json"
+
+
+def records(document: Any, kind: str) -> list[dict[str, Any]]:
+    """What the notebook's calls of `report` recorded, of one kind, in order."""
+    found = [
+        output["data"][RECORD]
+        for cell in document.cells
+        for output in cell.get("outputs", [])
+        if RECORD in output.get("data", {})
+    ]
+    return [record for record in found if record["kind"] == kind]
+
+
+def write_results(name: str, document: Any, folder: Path) -> dict[str, Any]:
+    """Write everything but the figures, which the kernel wrote; return the results."""
+    formulas = {record["name"]: record for record in records(document, "formula")}
+    given = records(document, "parameters")
+    files = {f"{name}.ipynb": nbformat.writes(document) + "\n"}
+    files["formulas.tex"] = formulas_tex(name, formulas.values())
+    for table in records(document, "table"):
+        header, *rows = [[cell.get("value", cell["text"]) for cell in r] for r in table["cells"]]
+        files[f"tables/{table['name']}.csv"] = csv_text(header, rows)
+        files[f"tables/{table['name']}.tex"] = table_tex(table["cells"])
+    for relative, text in files.items():
+        (folder / relative).parent.mkdir(exist_ok=True)
+        (folder / relative).write_bytes(text.encode())
+    results = {
+        "format": FORMAT,
+        "notebook": name,
+        "parameters": {key: value for r in given for key, value in r["parameters"].items()},
+        "values": {record["name"]: record["value"] for record in records(document, "value")},
+        "formulas": {key: {"text": f["text"], "latex": f["latex"]} for key, f in formulas.items()},
+        "claims": [
+            {field: claim[field] for field in ("source", "statement", "status", "evidence")}
+            for claim in records(document, "claim")
+        ],
+        "files": _files(folder),
+    }
+    (folder / RESULTS).write_bytes(dumps(results).encode())
+    return results
+
+
+def publish(staging: Path, folder: Path) -> None:
+    """Move a finished run into `folder`. What the last run wrote goes; the user's files stay."""
+    fresh = _files(staging)
+    try:
+        earlier = set(json.loads((folder / RESULTS).read_bytes())["files"])
+    except (OSError, ValueError, LookupError, TypeError):
+        earlier = set()
+    for relative in [*fresh, RESULTS]:
+        (folder / relative).parent.mkdir(parents=True, exist_ok=True)
+        (staging / relative).replace(folder / relative)
+    for relative in earlier.intersection(_files(folder)).difference(fresh):
+        (folder / relative).unlink()
+
+
+def _files(folder: Path) -> list[str]:
+    paths = [path.relative_to(folder) for path in folder.rglob("*") if path.is_file()]
+    return sorted(path.as_posix() for path in paths if path != Path(RESULTS))
