@@ -1,0 +1,125 @@
+"""Eq. (2.21), and the true time to a malfunction.
+
+The chain is solved in doubles. That is enough: the chance of a malfunction is of one order in
+all states that have any, and those are never rare. Only that chance needs mpmath's range.
+"""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import mpmath
+import numpy as np
+
+from derivations.papers.daisy_chain_arbiter.cycles import Ending, endings, next_states, real
+from derivations.papers.daisy_chain_arbiter.design import DaisyChain
+from derivations.papers.daisy_chain_arbiter.elimination import Array, mean_visits, stationary_law
+from derivations.results import WORKING_DIGITS
+
+# With fewer malfunctions a cycle than this, the time to one is exponential to all digits.
+_NEGLIGIBLE = 1e-40
+
+
+class TimeToMalfunction(NamedTuple):
+    """In ns, from the conditioned stationary law."""
+
+    mean: mpmath.mpf
+    std: mpmath.mpf
+
+
+def mtbf(chain: DaisyChain) -> mpmath.mpf:
+    """The mean time between malfunctions by eq. (2.21), in ns; infinite if none can occur."""
+    with mpmath.workdps(WORKING_DIGITS):
+        length, hazard = _mean_cycle(chain)
+        return length / hazard if hazard else mpmath.inf
+
+
+def time_to_malfunction(chain: DaisyChain) -> TimeToMalfunction:
+    """The mean and standard deviation of the time to absorption, which (2.21) approximates."""
+    with mpmath.workdps(WORKING_DIGITS):
+        unit, hazard = _mean_cycle(chain)
+        if hazard < _NEGLIGIBLE:
+            return TimeToMalfunction(mtbf(chain), mtbf(chain))
+        ways = endings(chain)
+        first = _first_requests(chain.cells)
+        fails = first @ [float(_total(way, fails=True)) for way in ways]
+        lengths, squares = (
+            first @ [float(_moment(way, power) / unit**power) for way in ways] for power in (1, 2)
+        )
+        chances = [[end.probability for end in way] for way in ways]
+        timed = [[end.probability * end.length / unit for end in way] for way in ways]
+        moves = _moves(chain, ways, chances)
+        visits = mean_visits(moves, fails)
+        idle = np.zeros(len(moves))
+        idle[0] = float(_mean_idle(chain) / unit)
+        mean = visits @ (idle + lengths)
+        # The idle period is exponential and independent of the rest, so it adds 2 × idle × mean.
+        square = visits @ (squares + 2 * _moves(chain, ways, timed) @ mean + 2 * idle * mean)
+        start = _conditioned_law(chain)
+        variance = start @ square - (start @ mean) ** 2
+        return TimeToMalfunction(unit * float(start @ mean), unit * float(np.sqrt(variance)))
+
+
+def _mean_cycle(chain: DaisyChain) -> tuple[Any, Any]:
+    """The numerator and denominator of (2.21): a cycle's mean length and chance to malfunction."""
+    law = _conditioned_law(chain)
+    shares = (law @ _first_requests(chain.cells)).tolist()
+    ways = endings(chain)
+    busy = mpmath.fdot(shares, [_moment(way, 1) for way in ways])
+    hazard = mpmath.fdot(shares, [_total(way, fails=True) for way in ways])
+    return busy + float(law[0]) * _mean_idle(chain), hazard
+
+
+@lru_cache(maxsize=4)
+def _conditioned_law(chain: DaisyChain) -> Array:
+    ways = endings(chain)
+    survives = [_total(way, fails=False) for way in ways]
+    chances = [
+        [end.probability / total for end in way] for way, total in zip(ways, survives, strict=True)
+    ]
+    after_idle = [float(total / sum(survives)) for total in survives]
+    return stationary_law(_moves(chain, ways, chances, after_idle))
+
+
+def _moves(
+    chain: DaisyChain,
+    ways: list[list[Ending]],
+    weights: list[list[Any]],
+    after_idle: list[float] | None = None,
+) -> Array:
+    """The matrix between states in which each ending without a malfunction has its weight.
+
+    The row of the idle state mixes those of the single requests, evenly unless `after_idle`.
+    """
+    size = 2**chain.cells - 1  # the device just served never waits, so "all waiting" is left out
+    moves = np.zeros((size, size))
+    laws = [next_states(chain, cell)[:, :size] for cell in range(chain.cells)]
+    for first, way in enumerate(ways):
+        states = np.arange(2**first, size, 2 ** (first + 1))
+        for end, weight in zip(way, weights[first], strict=True):
+            if not end.fails:
+                moves[states] += float(weight) * laws[end.cell][states >> (end.cell + 1)]
+    if chain.cells == 1:
+        return np.full((1, 1), float(weights[0][0]))
+    shares = after_idle or np.full(chain.cells, 1 / chain.cells)
+    moves[0] = shares @ moves[2 ** np.arange(chain.cells)]
+    return moves
+
+
+def _first_requests(cells: int) -> Array:
+    """For each state, the law of the cell that holds the first request as the grant sets out."""
+    states = np.arange(2**cells - 1)[:, None]
+    first: Array = ((states & -states) == 2 ** np.arange(cells)).astype(float)
+    first[0] = 1 / cells
+    return first
+
+
+def _total(way: list[Ending], *, fails: bool) -> Any:
+    return mpmath.fsum(end.probability for end in way if end.fails == fails)
+
+
+def _moment(way: list[Ending], power: int) -> Any:
+    return mpmath.fsum(end.probability * end.length**power for end in way)
+
+
+def _mean_idle(chain: DaisyChain) -> Any:
+    return 1 / real(chain.cells * chain.request_rate)

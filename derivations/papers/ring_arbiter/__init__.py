@@ -1,0 +1,11 @@
+"""The ring arbiter of Sato's thesis, chapter 1.
+
+A token circles a ring of cells. At each *visit* a cell passes it on (mode 1), serves its device
+(mode 2), defers a request that raced with the token (mode 3), or malfunctions (mode 4).
+"""
+
+from derivations.papers.ring_arbiter.design import Ring
+from derivations.papers.ring_arbiter.product_form import mode_probabilities, mtbf, worst_rate
+from derivations.papers.ring_arbiter.simulation import malfunction_times, simulate
+
+__all__ = ["Ring", "malfunction_times", "mode_probabilities", "mtbf", "simulate", "worst_rate"]

@@ -1,0 +1,1 @@
+"""Schematic drawings, a module for each paper."""
