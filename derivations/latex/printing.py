@@ -56,6 +56,9 @@ def _unicode_name(character: str) -> str:
 
 
 class _Printer(LatexPrinter):
+    def __init__(self) -> None:
+        super().__init__({"ln_notation": True})
+
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
         # SymPy reads endings as accents and fonts, so that `local` would become a script "lo".
         if not re.fullmatch(r"\w+", expr.name):

@@ -11,7 +11,7 @@ from derivations.report.plots import Chart, canvas, literal
 
 _RADIUS = 0.24  # inches
 _MARGIN = 0.1
-_BEND = 0.16
+_BULGE = 0.14  # how far each of two opposite arrows bows out
 _LABEL_GAP = 0.1
 
 
@@ -38,7 +38,8 @@ def state_diagram(
             axes.add_patch(Circle((x, y), _RADIUS, facecolor=fill, edgecolor=style.INK))
             axes.text(x, y, literal(str(state)), ha="center", va="center")
         for (source, target), rate in rates.items():
-            bend = _BEND if (target, source) in rates else 0
+            length = np.hypot(*(centres[target] - centres[source]))
+            bend = 2 * _BULGE / length if (target, source) in rates else 0
             _arrow(axes, centres[source], centres[target], bend, f"${latex(rate)}$")
     data = {
         "from": [str(source) for source, _ in rates],

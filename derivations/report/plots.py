@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from derivations.latex import latex_number
 from derivations.report import style
 
 
@@ -58,10 +59,11 @@ def curves(
     with canvas() as axes:
         for group, look in ((lines, {}), (reference or {}, dotted)):
             for label, y in group.items():
-                data[label] = np.broadcast_to(np.asarray(y, dtype=float), abscissa.shape).tolist()
-                axes.plot(abscissa, data[label], label=label, **look)
+                heading = f"{title} = {label}" if title and group is lines else label
+                data[heading] = np.broadcast_to(np.asarray(y, float), abscissa.shape).tolist()
+                axes.plot(abscissa, data[heading], label=label, **look)
         axes.set(xlabel=xlabel, ylabel=ylabel, xscale=xscale, yscale=yscale)
-        axes.margins(x=0)
+        axes.margins(x=0.02)
         if len(data) > 2:
             columns = 2 if len(data) == 5 else 3
             axes.figure.legend(loc="outside upper center", ncols=columns, title=title or None)
@@ -74,7 +76,7 @@ def bars(lengths: Mapping[str, Any], *, xlabel: str) -> Chart:
     with canvas(0.6 + 0.22 * len(values)) as axes:
         colours = [style.COLOURS[0] if value >= 0 else style.COLOURS[1] for value in values]
         drawn = axes.barh(range(len(values)), values, color=colours, tick_label=list(lengths))
-        labels = [f"{value:.3g}".replace("-", "−") for value in values]
+        labels = [f"${latex_number(value, 3)}$" for value in values]
         axes.bar_label(drawn, labels, padding=2, fontsize="small")
         axes.axvline(0, color=style.INK, linewidth=0.6)
         axes.use_sticky_edges = False
