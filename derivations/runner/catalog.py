@@ -34,7 +34,7 @@ class Notebook:
     @property
     def name(self) -> str:
         """The file's name without its number."""
-        return _without_number(self.path.stem)
+        return without_number(self.path.stem)
 
 
 def collection() -> list[Notebook]:
@@ -48,11 +48,11 @@ def find(name: str) -> Notebook:
         return _read(Path(name).resolve())
     paths = sorted(NOTEBOOKS.glob("*.ipynb"))
     for path in paths:
-        if name in (path.name, path.stem, _without_number(path.stem), path.stem.split("_")[0]):
+        if name in (path.name, path.stem, without_number(path.stem), path.stem.split("_")[0]):
             return _read(path)
     if name.endswith(".ipynb"):
         raise InputError(f"there is no file {name}")
-    raise unknown_name("notebook", name, [_without_number(path.stem) for path in paths])
+    raise unknown_name("notebook", name, [without_number(path.stem) for path in paths])
 
 
 def assign(notebooks: Sequence[Notebook], given: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -84,7 +84,8 @@ def _literal(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def _without_number(stem: str) -> str:
+def without_number(stem: str) -> str:
+    """`01_node_availability` as `node_availability`."""
     return re.sub(r"^\d+_(?=\w)", "", stem)
 
 
