@@ -36,13 +36,19 @@ DEFAULT_TIMEOUT = 600
 
 
 class WithPairs(TyperCommand):
-    """Makes `-p` take two words: Typer has no annotation for a pair that may be repeated."""
+    """Joins `-p KEY VALUE` into one word: Typer has no annotation for a repeated pair."""
 
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        for parameter in self.params:
-            if parameter.name == "pairs":
-                parameter.nargs = 2
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        words, joined = iter(args), []
+        for word in words:
+            joined.append(word)
+            if word in ("-p", "--parameter"):
+                key = next(words, "")
+                value = "" if "=" in key else next(words, None)
+                if value is None:
+                    raise InputError(f"{word} needs a name and a value, as in -p duty_cycle 0.1")
+                joined.append(key if "=" in key else f"{key}={value}")
+        return super().parse_args(ctx, joined)
 
 
 def list_notebooks() -> None:
@@ -75,7 +81,8 @@ def run(
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> None:
     """Run notebooks, and write their results, formulas and figures."""
-    given = (read_parameters(file) if file else {}) | {pair[0]: pair[1] for pair in pairs or []}
+    given = read_parameters(file) if file else {}
+    given |= dict(pair.partition("=")[::2] for pair in pairs or [])
 
     def summarise(outcomes: Sequence[Any]) -> None:
         rows = [row for outcome in outcomes for row in _summary(outcome.results)]
@@ -144,10 +151,16 @@ def _run(
 
 
 def _summary(results: dict[str, Any]) -> list[tuple[str, str, str]]:
-    lines = [(name, format_value(value)) for name, value in results["values"].items()]
+    lines = [(name, _short(value)) for name, value in results["values"].items()]
     if statuses := Counter(claim["status"] for claim in results["claims"]):
         lines.append(("claims", ", ".join(f"{n} {status}" for status, n in statuses.items())))
     return [("" if row else results["notebook"], *line) for row, line in enumerate(lines)]
+
+
+def _short(value: Any) -> str:
+    """Six digits, unless they would pass off a probability as certainty."""
+    short = format_value(value, 6)
+    return format_value(value, 16) if short == "1" else short
 
 
 def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

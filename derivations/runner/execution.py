@@ -37,6 +37,10 @@ class Failure:
     is_bad_input: bool = False
 
 
+class _ExitRequested(Exception):
+    pass
+
+
 class _ThisInterpreter(KernelSpecManager):
     """Ignores the user's kernels, any of which may be called python3."""
 
@@ -70,6 +74,8 @@ class Execution:
                 self._run_kernel(scratch, figure_folder, on_cell)
         except CellTimeoutError:
             return self._failure(f"timed out after {self._timeout} s; see --timeout")
+        except _ExitRequested:
+            return self._failure("the cell asked the kernel to exit")
         except (DeadKernelError, RuntimeError, InterruptedError) as error:
             cause = "the kernel died" if self._kernel_pid else f"no kernel started: {error}"
             return self._failure("interrupted" if self._cancelled.is_set() else cause)
@@ -93,6 +99,12 @@ class Execution:
             self._stop_if_cancelled()
             on_cell(cell_index)
 
+        def after_cell(execute_reply: Mapping[str, Any], **_: Any) -> None:
+            # IPython's exit() raises nothing, and would leave the blame to a later cell.
+            payloads = execute_reply["content"].get("payload", [])
+            if any(payload.get("source") == "ask_exit" for payload in payloads):
+                raise _ExitRequested
+
         self._stop_if_cancelled()
         tracker = NotebookExecutionManager(self.document, progress_bar=False)
         self.document = tracker.nb
@@ -104,6 +116,7 @@ class Execution:
             startup_timeout=120,
             shutdown_kernel="immediate",
             on_cell_execute=before_cell,
+            on_cell_executed=after_cell,
         )
         # A fresh IPython folder keeps the user's start-up files and history out of the run.
         environment = os.environ | {FIGURE_FOLDER: str(figures), "IPYTHONDIR": scratch}
