@@ -1,0 +1,60 @@
+import json
+import os
+import re
+import shutil
+import sys
+import zipfile
+
+import pytest
+
+from derivations.bundled import ROOT
+from tests.support import derive, run
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    """A run from a built wheel, outside the checkout, beside a broken kernel named python3."""
+    home = tmp_path_factory.mktemp("wheel")
+    built = run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", home, cwd=ROOT)
+    assert built.returncode == 0, built.stderr
+    zipfile.ZipFile(next(home.glob("*.whl"))).extractall(home / "site")
+    (home / "kernels/python3").mkdir(parents=True)
+    broken = {"argv": ["false"], "display_name": "Other", "language": "python"}
+    (home / "kernels/python3/kernel.json").write_text(json.dumps(broken))
+    environment = os.environ | {"PYTHONPATH": str(home / "site"), "JUPYTER_PATH": str(home)}
+    where = "from derivations.bundled import EXAMPLES as e; print(*e.glob('parameters'))"
+    assert str(home) in run(sys.executable, "-c", where, cwd=home, env=environment).stdout
+    done = derive("run", "node_availability", "-p", "duty_cycle", "0.1", cwd=home, env=environment)
+    assert done.returncode == 0, done.stderr
+    assert "0.749272" in done.stdout
+    return home / "results/node_availability"
+
+
+def test_results_have_the_documented_form(results):
+    stored = json.loads((results / "results.json").read_text("utf-8"))
+    assert (stored["format"], stored["notebook"]) == (1, "node_availability")
+    assert stored["parameters"]["duty_cycle"] == 0.1
+    assert stored["formulas"]["availability"].keys() == {"text", "latex"}
+    corrected = [claim["source"] for claim in stored["claims"] if claim["status"] == "corrected"]
+    assert corrected == ["eqs. (2.3), (2.7)", "eqs. (2.8), (2.9)", "eq. (2.11)"]
+
+
+def test_figures_repeat_byte_for_byte_without_type_3_fonts(results, tmp_path):
+    assert derive("run", "01", "-p", "duty_cycle", "1/10", "--out", tmp_path).returncode == 0
+    figures = sorted((results / "figures").iterdir())
+    assert {path.suffix for path in figures} == {".pdf", ".svg", ".png", ".csv"}
+    for path in figures:
+        assert path.read_bytes() == (tmp_path / results.name / "figures" / path.name).read_bytes()
+        assert b"/Type3" not in path.read_bytes()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_formulas_and_tables_compile(results):
+    names = json.loads((results / "results.json").read_text("utf-8"))["formulas"]
+    body = [rf"\DerivedEquation{{node_availability}}{{{name}}}" for name in names]
+    body += [rf"\onecolumn\input{{tables/{path.name}}}" for path in results.glob("tables/*.tex")]
+    preamble = r"\documentclass[twocolumn]{article}\usepackage{amsmath,booktabs}\input{formulas}"
+    lines = [preamble, r"\begin{document}", *body, r"\end{document}"]
+    (results / "paper.tex").write_text("\n".join(lines))
+    done = run("pdflatex", "-interaction=nonstopmode", "paper.tex", cwd=results, errors="replace")
+    assert done.returncode == 0, re.findall(r"^!.*", done.stdout, re.MULTILINE)
