@@ -1,6 +1,6 @@
 """Times in nanoseconds as text that people read."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import mpmath
 
@@ -22,6 +22,13 @@ _UNITS = (
     (10**3, "µs", "µs"),
     (1, "ns", "ns"),
 )
+
+
+class TimeToMalfunction(NamedTuple):
+    """The mean and standard deviation, in ns, of the time until an arbiter malfunctions."""
+
+    mean: mpmath.mpf
+    std: mpmath.mpf
 
 
 def readable(nanoseconds: Any, digits: int = 3) -> str:

@@ -5,7 +5,7 @@ all states that have any, and those are never rare. Only that chance needs mpmat
 """
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import mpmath
 import numpy as np
@@ -13,17 +13,11 @@ import numpy as np
 from derivations.papers.daisy_chain_arbiter.cycles import Ending, endings, next_states, real
 from derivations.papers.daisy_chain_arbiter.design import DaisyChain
 from derivations.papers.daisy_chain_arbiter.elimination import Array, mean_visits, stationary_law
+from derivations.papers.durations import TimeToMalfunction
 from derivations.results import WORKING_DIGITS
 
 # With fewer malfunctions a cycle than this, the time to one is exponential to all digits.
 _NEGLIGIBLE = 1e-40
-
-
-class TimeToMalfunction(NamedTuple):
-    """In ns, from the conditioned stationary law."""
-
-    mean: mpmath.mpf
-    std: mpmath.mpf
 
 
 def mtbf(chain: DaisyChain) -> mpmath.mpf:

@@ -7,7 +7,7 @@ import mpmath
 from flint import arb, ctx
 
 from derivations.papers.ring_arbiter.design import Ring
-from derivations.papers.ring_arbiter.visits import BITS, as_mpf, visits, wide
+from derivations.papers.ring_arbiter.visits import BITS, as_mpf, kappa, rho, visits, wide
 
 
 def mtbf(ring: Ring) -> mpmath.mpf:
@@ -45,17 +45,17 @@ def worst_rate(ring: Ring) -> mpmath.mpf | None:
 def _mode_weights(ring: Ring, rate: Any) -> list[Any]:
     """M(1) … M(4), up to a common factor."""
     kernels = visits(ring, rate)
-    kappa = kernels[0][0].defers / kernels[0][0].passes
-    not_served = 1 + kappa
+    deferred = kappa(kernels)
+    not_served = 1 + deferred
     others = arb(1)  # the weight of all states of the other cells with k in mode 2
     passes, serves, fails = arb(0), arb(0), arb(0)
     for k, (first, second) in enumerate(kernels):
-        rho = (first.serves + first.defers) * second.survives / (first.survives * second.passes)
-        passes += others * (first.passes + rho * second.passes)
-        serves += others * (first.serves + rho * second.serves + kappa)
-        fails += others * (first.fails + rho * second.fails)
-        others *= rho * (ring.cells - 1 - k) / (not_served * (k + 1))
-    return [passes, serves, kappa * passes, fails]
+        served = rho(first, second)
+        passes += others * (first.passes + served * second.passes)
+        serves += others * (first.serves + served * second.serves + deferred)
+        fails += others * (first.fails + served * second.fails)
+        others *= served * (ring.cells - 1 - k) / (not_served * (k + 1))
+    return [passes, serves, deferred * passes, fails]
 
 
 def _mtbf(ring: Ring, rate: Any) -> Any:

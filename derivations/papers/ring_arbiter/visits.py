@@ -52,6 +52,17 @@ def visits(ring: Ring, rate: Any) -> list[tuple[Visit, Visit]]:
     return list(zip(after_pass, after_service, strict=True))
 
 
+def kappa(kernels: list[tuple[Visit, Visit]]) -> Any:
+    """The stationary weight of mode 3 against mode 1, which is the same for every k."""
+    visit = kernels[0][0]
+    return visit.defers / visit.passes
+
+
+def rho(first: Visit, second: Visit) -> Any:
+    """The stationary weight of mode 2 against mode 1, from the visits after modes 1 and 2."""
+    return (first.serves + first.defers) * second.survives / (first.survives * second.passes)
+
+
 def wide(number: Fraction | float) -> Any:
     numerator, denominator = number.as_integer_ratio()
     return arb(numerator) / denominator
