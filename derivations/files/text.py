@@ -7,7 +7,7 @@ from pathlib import Path
 from derivations.errors import InputError, InputWarning
 
 
-def read_text(path: Path, max_bytes: int) -> str:
+def read_text(path: Path, max_bytes: int, encoding: str | None = None) -> str:
     """The text of a UTF-8, UTF-16, UTF-32 or Windows file, with every line ending as `\\n`."""
     try:
         with path.open("rb") as file:
@@ -17,7 +17,9 @@ def read_text(path: Path, max_bytes: int) -> str:
     if len(content) > max_bytes:
         raise InputError(f"{path} is larger than the limit of {max_bytes:,} bytes")
     try:
-        text = _decode(content, path)
+        text = content.decode(encoding) if encoding else _decode(content, path)
+    except LookupError:
+        raise InputError(f"unknown text encoding {encoding!r}") from None
     except UnicodeDecodeError as error:
         raise InputError(f"{path} is not text in {error.encoding}; save it as UTF-8") from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
