@@ -30,9 +30,10 @@ def read_parameters(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: nested too deeply") from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
-    if content is not None and not isinstance(content, dict):
+    # An empty file is more likely a failed export than a wish for the defaults.
+    if not isinstance(content, dict) or not text.strip():
         raise InputError(f"{path}: expected names with their values, such as duty_cycle: 0.1")
-    return content or {}
+    return content
 
 
 def parse_value(text: str) -> Any:

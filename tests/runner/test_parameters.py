@@ -97,10 +97,11 @@ def test_parameter_files_agree(tmp_path, suffix, encoding):
         ("a.yaml", "time: 1\n x: [", "line 2"),
         ("a.toml", "time = ", "a.toml"),
         ("a.yaml", "- 1", "expected names"),
+        ("a.toml", "", "expected names"),
         ("a.yaml", "a: &a [1]\nb: [*a, *a]", "alias"),
         ("a.json", "[" * 100_000, "nested too deeply"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_bad_files_name_the_cause(tmp_path, name, text, cause):
     (tmp_path / name).write_text(text)
