@@ -16,11 +16,12 @@ from derivations.report.figures import figure
 from derivations.report.formulas import equations, formula, show, value
 from derivations.report.given import parameters
 from derivations.report.plots import Chart, bars, canvas, curves
+from derivations.report.sliders import explorer
 from derivations.report.tables import table
 
 __all__ = [
     "Assignments", "Chart", "File", "Flag", "Integer", "Name", "Real", "bars", "canvas", "check",
     "check_close", "check_identity", "check_simulation", "claim", "claims", "close", "curves",
-    "equations", "figure", "formula", "identical", "parameters", "rounds_to", "show",
+    "equations", "explorer", "figure", "formula", "identical", "parameters", "rounds_to", "show",
     "state_diagram", "table", "value",
 ]  # fmt: skip
