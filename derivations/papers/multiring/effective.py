@@ -1,0 +1,87 @@
+"""The effective terminal count N. All arguments may be arrays, which broadcast."""
+
+import math
+from typing import Any
+
+import numpy as np
+from flint import arb, ctx
+from numpy.typing import ArrayLike
+
+from derivations.papers.multiring.inputs import Floats, checked
+
+
+def effective_terminals(
+    terminals: ArrayLike,
+    rings: ArrayLike,
+    *,
+    catastrophic_failure: ArrayLike,
+    bypassable_failure: ArrayLike = 0,
+    terminal_failure: ArrayLike = 0,
+    supervisor_failure: ArrayLike = 0,
+    bypass: bool = True,
+) -> float | Floats:
+    """The mean number of terminals that one terminal reaches: eq. (5), or (4) without `bypass`."""
+    m, l, dc, dr, dt, ds = checked(
+        terminals=terminals,
+        rings=rings,
+        catastrophic_failure=catastrophic_failure,
+        bypassable_failure=bypassable_failure,
+        terminal_failure=terminal_failure,
+        supervisor_failure=supervisor_failure,
+    )
+    return _unwrapped((1 - ds) * (1 - dt) ** 2 * (m - 2) * _any_ring(m, l, dr, dc, bypass))
+
+
+def effective_terminals_loopback(
+    terminals: ArrayLike,
+    *,
+    catastrophic_failure: ArrayLike,
+    bypassable_failure: ArrayLike = 0,
+    terminal_failure: ArrayLike = 0,
+    supervisor_failure: ArrayLike = 0,
+) -> float | Floats:
+    """N for two counter-rotating rings with bypass, averaged over the caller's position.
+
+    When both rings are broken they fold into one, which serves the stations between the nearest
+    catastrophic failure on either side of the supervisor.
+    """
+    m, dc, dr, dt, ds = checked(
+        terminals=terminals,
+        catastrophic_failure=catastrophic_failure,
+        bypassable_failure=bypassable_failure,
+        terminal_failure=terminal_failure,
+        supervisor_failure=supervisor_failure,
+    )
+    attached = (1 - (dr + dc)) * (1 - dc + dr)
+    folds = [_mean_folds(*pair) for pair in zip(m.flat, dc.flat, strict=True)]
+    reached = (m - 2) * _any_ring(m, 2, dr, dc, True) + attached**3 * np.reshape(folds, m.shape)
+    return _unwrapped((1 - ds) * (1 - dt) ** 2 * reached)
+
+
+def _any_ring(m: Floats, l: Any, dr: Floats, dc: Floats, bypass: bool) -> Floats:
+    """The probability that some ring joins two stations, in a form that keeps small digits."""
+    breaking = dc if bypass else dr + dc
+    with np.errstate(divide="ignore", invalid="ignore"):
+        others = np.where(m > 3, (m - 3) * np.log1p(-breaking), 0)
+        one_ring = np.exp(3 * np.log1p(-(dr + dc)) + others)
+        return np.asarray(-np.expm1(l * np.log1p(-one_ring)))
+
+
+def _mean_folds(terminals: float, catastrophic: float) -> float:
+    """6/(m − 1) times the sum of (k + 1)(sᵏ − sⁿ)² for k up to n = m − 3, with s = 1 − Dc."""
+    if catastrophic in (0, 1):
+        return 0.0
+    n = int(terminals) - 3
+    # The closed form loses four times the digits of Dc to cancellation.
+    with ctx.workprec(128 - 4 * math.frexp(catastrophic)[1] + n.bit_length()):
+        s = 1 - arb(float(catastrophic))
+
+        def ramp(z: arb) -> arb:
+            return (1 - z ** (n + 1) * (n + 2 - (n + 1) * z)) / (1 - z) ** 2
+
+        total = ramp(s**2) - 2 * s**n * ramp(s) + s ** (2 * n) * ((n + 1) * (n + 2) // 2)
+        return float(6 * total / (n + 2))
+
+
+def _unwrapped(array: Floats) -> float | Floats:
+    return array if array.ndim else float(array)

@@ -1,0 +1,102 @@
+"""The failure model played out component by component, with no formula.
+
+Station 0 is the supervisor. A `scheme` is "none", "bypass" or "loopback"; the last is bypass on two
+counter-rotating rings that fold into one when both are broken.
+"""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Any, Literal, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from derivations.errors import InputError, unknown_name
+from derivations.estimate import Estimate
+
+Scheme = Literal["none", "bypass", "loopback"]
+
+_GOOD, _BYPASSABLE, _CATASTROPHIC = range(3)
+_MOST_ENUMERATED_PROCESSORS = 12
+_DRAWS_AT_ONCE = 1_000_000
+
+
+def enumerate_states(terminals: int, rings: int, failures: Sequence[Any], scheme: Scheme) -> Any:
+    """The mean number of terminals reached, summed over every state of every component.
+
+    `failures` is (Ds, Dt, Dr, Dc), as fractions or SymPy symbols.
+    """
+    _require_system(terminals, rings, scheme)
+    size = terminals * rings
+    if size > _MOST_ENUMERATED_PROCESSORS:
+        raise InputError(f"terminals × rings must be at most {_MOST_ENUMERATED_PROCESSORS}")
+    supervisor, terminal, bypassable, catastrophic = failures
+    states = np.indices((3,) * size, dtype=np.int8).reshape(size, -1).T
+    processors = states.reshape(-1, rings, terminals)
+    # States with the same numbers of faults are equally likely, so they are counted together.
+    faults = ((states == _BYPASSABLE).sum(axis=1), (states == _CATASTROPHIC).sum(axis=1))
+    reached = np.zeros((size + 1, size + 1, terminals), dtype=np.int64)
+    for source in range(1, terminals):
+        links = np.zeros_like(reached)
+        np.add.at(links, faults, _linked(processors, np.full(len(states), source), scheme))
+        for up in product([True, False], repeat=terminals):
+            if up[0] and up[source]:
+                others = [k for k in range(1, terminals) if k != source and up[k]]
+                reached[:, :, up.count(False)] += links[:, :, others].sum(axis=2)
+    total = sum(
+        int(reached[r, c, down])
+        * (bypassable**r * catastrophic**c * (1 - bypassable - catastrophic) ** (size - r - c))
+        * (terminal**down * (1 - terminal) ** (terminals - 1 - down))
+        for r, c, down in np.argwhere(reached).tolist()
+    )
+    return (1 - supervisor) * total / (terminals - 1)
+
+
+def simulate(
+    terminals: int, rings: int, failures: Sequence[Any], scheme: Scheme, trials: int, seed: int = 0
+) -> Estimate:
+    """The mean number of terminals reached, from random states and one random call in each.
+
+    `failures` is (Ds, Dt, Dr, Dc).
+    """
+    _require_system(terminals, rings, scheme)
+    supervisor, terminal, bypassable, catastrophic = map(float, failures)
+    random = np.random.default_rng(seed)
+    batch = max(1, _DRAWS_AT_ONCE // (terminals * rings))
+    hits = 0
+    for done in range(0, trials, batch):
+        count = min(batch, trials - done)
+        draws = random.random((count, rings, terminals))
+        processors = (draws < bypassable + catastrophic).astype(np.int8) + (draws < catastrophic)
+        source = random.integers(1, terminals, count)
+        target = 1 + (source - 1 + random.integers(1, terminals - 1, count)) % (terminals - 1)
+        up = (random.random((count, 3)) >= [supervisor, terminal, terminal]).all(axis=1)
+        hits += int((up & _linked(processors, source, scheme)[np.arange(count), target]).sum())
+    share, others = Estimate.of_proportion(hits, trials), terminals - 2
+    return Estimate(others * share.mean, others * share.low, others * share.high)
+
+
+def _require_system(terminals: int, rings: int, scheme: Scheme) -> None:
+    if scheme not in get_args(Scheme):
+        raise unknown_name("scheme", scheme, get_args(Scheme))
+    if terminals < 3 or rings < 1:
+        raise InputError("a system needs at least 3 terminals and 1 ring")
+    if scheme == "loopback" and rings != 2:
+        raise InputError(f"loopback needs 2 rings, not {rings}")
+
+
+def _linked(processors: NDArray[Any], source: NDArray[Any], scheme: Scheme) -> NDArray[np.bool_]:
+    """For `processors[state, ring, station]`, the stations to which each state joins `source`."""
+    state = np.arange(len(processors))
+    good = processors == _GOOD
+    breaks = ~good if scheme == "none" else processors == _CATASTROPHIC
+    broken = breaks.any(axis=2)
+    usable = ~broken & good[:, :, 0] & good[state, :, source]
+    linked = (good & usable[:, :, None]).any(axis=1)
+    if scheme == "loopback":
+        whole = ~breaks.any(axis=1)
+        clockwise = np.logical_and.accumulate(whole, axis=1)
+        anticlockwise = np.logical_and.accumulate(whole[:, ::-1], axis=1)[:, ::-1]
+        on_fold = (clockwise | anticlockwise) & whole[:, :1] & good.any(axis=1)
+        linked |= on_fold & (broken.all(axis=1) & on_fold[:, 0] & on_fold[state, source])[:, None]
+    return np.asarray(linked)
