@@ -7,8 +7,10 @@ from typing import Any
 
 import typer
 
-from derivations.cli import notebooks
+from derivations.cli import network, notebooks
+from derivations.cli.running import WithPairs
 from derivations.cli.shared import BAD_INPUT, note
+from derivations.cli.sweep import sweep
 from derivations.errors import InputError, InputWarning
 
 app = typer.Typer(
@@ -19,7 +21,9 @@ app = typer.Typer(
 )
 app.command("list")(notebooks.list_notebooks)
 app.command()(notebooks.show)
-app.command(cls=notebooks.WithPairs)(notebooks.run)
+app.command(cls=WithPairs)(notebooks.run)
+app.command(cls=WithPairs)(sweep)
+app.command()(network.network)
 app.command()(notebooks.refresh)
 
 

@@ -1,0 +1,151 @@
+"""`derive network`: the reliability of the user's own network."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from derivations.cli.shared import AsJson, Decimal, Delimiter, Encoding, note, print_results
+from derivations.errors import InputError
+from derivations.results import format_value, formula_entry
+
+
+def network(
+    file: Annotated[Path, typer.Argument(help="A table, GML, GraphML or node-link JSON file.")],
+    terminal: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NODE", help="A node that must stay connected. Give two or more."),
+    ] = None,
+    all_terminal: Annotated[
+        bool, typer.Option("--all-terminal", help="Every node must stay connected.")
+    ] = False,
+    directed: Annotated[
+        bool,
+        typer.Option(
+            "--directed", help="Links are one-way; the first terminal must reach the rest."
+        ),
+    ] = False,
+    link_availability: Annotated[
+        str | None, typer.Option(metavar="P", help="For the links that have none in the file.")
+    ] = None,
+    node_availability: Annotated[
+        list[str] | None,
+        typer.Option(metavar="P", help="For nodes that have none in the file; NODE=P sets one."),
+    ] = None,
+    polynomial: Annotated[
+        bool, typer.Option("--polynomial", help="Derive the polynomial, with p for every link.")
+    ] = False,
+    formula: Annotated[
+        bool, typer.Option("--formula", help="Derive the formula, with p_k for the k-th link.")
+    ] = False,
+    importance: Annotated[
+        bool, typer.Option("--importance", help="Rank the links by their share of the failures.")
+    ] = False,
+    memory_limit: Annotated[
+        float, typer.Option(metavar="GB", help="Beyond this, give bounds and an estimate.")
+    ] = 2,
+    as_json: AsJson = False,
+    encoding: Encoding = None,
+    delimiter: Delimiter = None,
+    decimal: Decimal = None,
+) -> None:
+    """Find the exact reliability of your own network."""
+    import derivations.network as solvers
+    from derivations.files import ReadOptions
+    from derivations.network.approximation import approximate_values
+
+    if not 0 < memory_limit < 1e6:
+        raise InputError(f"--memory-limit must be a number of GB above 0, not {memory_limit:g}")
+    model = solvers.read_network(
+        file,
+        directed=directed,
+        link_availability=link_availability,
+        node_availability=_node_availabilities(node_availability or []),
+        options=ReadOptions(encoding, delimiter, decimal),
+    )
+    problem = model, _terminals(model, terminal or [], all_terminal)
+
+    def limits(task: str) -> dict[str, Any]:
+        return {"memory_limit": memory_limit * 1e9, "progress": solvers.ShowProgress(task)}
+
+    values: dict[str, Any] = {}
+    formulas, ranking = {}, []
+    if formula:
+        formulas["reliability_by_link"] = formula_entry(solvers.formula(*problem))
+    has_numbers = any(link.availability is not None for link in model.links)
+    if has_numbers or importance or not (polynomial or formula):
+        try:
+            solution = solvers.reliability(*problem, **limits("reliability"))
+            values = {"reliability": solution.reliability, "unreliability": solution.unreliability}
+        except solvers.TooLarge as error:
+            note(f"NOT EXACT: {error}. Finding bounds and a Monte Carlo interval instead.")
+        if not values:
+            values = approximate_values(
+                solvers.bounds(*problem, **limits("bounds")),
+                solvers.simulate(*problem, progress=solvers.ShowProgress("simulation")),
+            )
+    try:
+        if polynomial:
+            expression = solvers.polynomial(*problem, **limits("polynomial"))
+            formulas["reliability"] = formula_entry(expression)
+        if importance:
+            ranking = solvers.importance(*problem, **limits("importance"))
+    except solvers.TooLarge as error:
+        if values:
+            print_results(values, formulas, as_json)
+        missing = "polynomial" if polynomial and "reliability" not in formulas else "importances"
+        raise InputError(f"no {missing}: {error}. See --memory-limit.") from None
+
+    if importance and as_json:
+        values["links"] = [[item.link.source, item.link.target] for item in ranking]
+        values["birnbaum"] = [item.birnbaum for item in ranking]
+        values["criticality"] = [item.criticality for item in ranking]
+    print_results(values, formulas, as_json)
+    if formula and not as_json:
+        _print_symbols(model)
+    if importance and not as_json:
+        _print_ranking(ranking, model.directed)
+
+
+def _node_availabilities(given: list[str]) -> dict[str | None, str]:
+    """`NODE=P` by node, and a bare `P` under None."""
+    found: dict[str | None, str] = {}
+    for text in given:
+        name, equals, value = text.rpartition("=")
+        if found.setdefault(name if equals else None, value) != value:
+            raise InputError(f"--node-availability {text} contradicts an earlier one")
+    return found
+
+
+def _terminals(model: Any, named: list[str], all_terminal: bool) -> list[str] | None:
+    if not all_terminal:
+        if len(named) < 2:
+            raise InputError("give --terminal at least twice, or --all-terminal")
+        return named
+    if len(named) > model.directed:
+        raise InputError(
+            "--all-terminal takes no --terminal, except one as the source of a directed network"
+        )
+    if model.directed and not named:
+        note(f"The source is {model.nodes[0]!r}, the first node. --terminal chooses another.")
+    return [*named, *model.nodes] if named else None
+
+
+def _ends(link: Any, directed: bool) -> str:
+    return f"{link.source} {'->' if directed else '--'} {link.target}"
+
+
+def _print_symbols(model: Any) -> None:
+    print()
+    for number, link in enumerate(model.links, 1):
+        print(f"p_{number}: {_ends(link, model.directed)}")
+    for number, (name, availability) in enumerate(model.node_availability.items(), 1):
+        if availability != 1:
+            print(f"r_{number}: {name}")
+
+
+def _print_ranking(ranking: list[Any], directed: bool) -> None:
+    print(f"\n{'criticality':<20}{'birnbaum':<20}link")
+    for item in sorted(ranking, key=lambda item: -float(f"{float(item.criticality):.11g}")):
+        shares = f"{format_value(item.criticality):<19} {format_value(item.birnbaum):<19}"
+        print(f"{shares} {_ends(item.link, directed)}")

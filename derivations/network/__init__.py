@@ -1,0 +1,48 @@
+"""Exact reliability of networks whose links and nodes fail independently.
+
+A `Network` has `nodes` (names, as text), `links` (each a `Link` with `source`, `target` and an
+exact `availability`), `node_availability` (by name) and `directed`. It comes from tuples,
+`read_network`, `from_networkx` or `grid`.
+
+The network works if all its *terminals* work and the first can reach the others. Two terminals give
+two-terminal reliability, several k-terminal, and None all-terminal. Each of these takes
+`(network, terminals)`:
+
+- `reliability`: a `Solution` with `reliability`, `unreliability` and the work done, in `states`
+- `polynomial`: the reliability in `p`, the availability of every link
+- `formula`: the reliability in each link's and each failing node's own symbol
+- `importance`: how much each link matters
+- `bounds` and `simulate`: what can still be said when the others raise `TooLarge`
+
+All but `simulate` share one method. `reduction` removes series, parallel and dead-end links,
+`ordering` and `plan` put the rest in order, and `frontier` decides them one by one, merging equal
+states. The states are those of `partitions`, or of `reachability` if the network is directed.
+"""
+
+from derivations.network.approximation import Bounds, bounds, simulate
+from derivations.network.frontier import TooLarge
+from derivations.network.model import Link, Network, grid
+from derivations.network.progress import ShowProgress
+from derivations.network.reading import from_networkx, read_network
+from derivations.network.sensitivity import Importance, importance
+from derivations.network.solver import Solution, reliability
+from derivations.network.symbolic import formula, polynomial
+
+__all__ = [
+    "Bounds",
+    "Importance",
+    "Link",
+    "Network",
+    "ShowProgress",
+    "Solution",
+    "TooLarge",
+    "bounds",
+    "formula",
+    "from_networkx",
+    "grid",
+    "importance",
+    "polynomial",
+    "read_network",
+    "reliability",
+    "simulate",
+]

@@ -1,0 +1,62 @@
+"""The inner loops of a large undirected sweep. Importing this module loads Numba."""
+
+import numpy as np
+from numba import njit
+from numba.extending import register_jitable
+
+from derivations.network.partitions import Rule, fields_equal, successors
+
+register_jitable(fields_equal)
+register_jitable(successors)
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+
+
+@njit(cache=True)
+def expand(states: np.ndarray, rule: Rule, stay: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct successors in order of appearance, and each state's two indices among them.
+
+    Indices 0 and 1 stand for failure and connection, so the successors count from 2.
+    """
+    bits = 4
+    while 1 << bits < 3 * states.size:
+        bits += 1
+    table = np.zeros(1 << bits, np.int32)
+    shift, last = np.uint64(64 - bits), (1 << bits) - 1
+    found = np.empty(2 * states.size + 2, np.int64)
+    children = np.empty((2, states.size), np.int32)
+    count = 2
+    for parent in range(states.size):
+        down, up = successors(states[parent], rule, stay)  # type: ignore[arg-type]
+        index = 0
+        for branch in range(2):
+            state = up if branch else down
+            if state < 0:
+                index = state + 2
+            elif branch == 0 or up != down:
+                mixed = np.uint64(state) * _GOLDEN
+                at = np.int64(((mixed ^ (mixed >> np.uint64(32))) * _GOLDEN) >> shift)
+                while table[at] and found[table[at]] != state:
+                    at = (at + 1) & last
+                if not table[at]:
+                    table[at] = count
+                    found[count] = state
+                    count += 1
+                index = table[at]
+            children[branch, parent] = index
+    return found[2:count], children
+
+
+@njit(cache=True)
+def spread(mass: np.ndarray, children: np.ndarray, size: int, down: float, up: float) -> np.ndarray:
+    """The same sums as `frontier.spread`, in the same order."""
+    result = np.zeros(size + 2)
+    block = np.zeros(2)
+    for start in range(0, mass.size, 1024):
+        for parent in range(start, min(start + 1024, mass.size)):
+            result[children[0, parent]] += mass[parent] * down
+            result[children[1, parent]] += mass[parent] * up
+        block += result[:2]
+        result[:2] = 0.0
+    result[:2] = block
+    return result

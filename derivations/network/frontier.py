@@ -1,0 +1,187 @@
+"""The frontier sweep: decide one link at a time, and merge the cases that have the same future.
+
+The frontier is the set of nodes that touch both decided and undecided links. All that the rest of
+the network can see of the past is how those nodes are connected: a state. A `Sweep` yields, step by
+step, where each state goes. Probabilities, polynomials and importances are sums over these layers.
+"""
+
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from derivations.errors import InputError
+from derivations.network import partitions, reachability
+from derivations.network.partitions import CONNECTED, FAILED
+from derivations.network.plan import Plan
+from derivations.network.reduction import Part
+
+MEMORY_LIMIT = 2e9
+Progress = Callable[[int, int, int], None]  # steps done, steps in all, states in this layer
+
+_COMPILED = "derivations.network.compiled"
+_STATES_BEFORE_COMPILING = 150_000  # Python needs about as long for these as Numba needs to load
+_STATES_BEFORE_FORECAST = 50_000
+_INTERPRETER_BYTES = 250e6
+_MOST_STATES = 2**29  # so that 32 bits can index their successors
+_BLOCK = 1024
+
+
+class TooLarge(InputError):
+    """An exact answer would need more memory than the limit allows."""
+
+
+class Layer(NamedTuple):
+    """State `i` goes to `children[0][i]` if `part` fails, and to `children[1][i]` if it works.
+
+    There, 0 means that the terminals are cut off, 1 that they are connected, and `j + 2` is state
+    `j` of the `size` states that follow.
+    """
+
+    part: Part
+    children: Any
+    size: int
+
+
+class Sweep:
+    """The layers of a plan, within a memory limit.
+
+    The caller spends `value_bytes` on each state of the current layer, and `kept_bytes` on each
+    state of every layer so far. With `forecast`, the sweep stops as soon as the growth of its
+    layers shows that it will not fit. `visited` counts the states.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        memory_limit: float = MEMORY_LIMIT,
+        progress: Progress | None = None,
+        *,
+        value_bytes: float = 8,
+        kept_bytes: float = 0,
+        forecast: bool = True,
+    ) -> None:
+        if not memory_limit > 0:
+            raise InputError("the memory limit must be above 0")
+        self.plan, self.visited = plan, 0
+        self._limit, self._progress = memory_limit, progress
+        self._room = max(memory_limit - _INTERPRETER_BYTES, memory_limit / 4)
+        self._kept_bytes = kept_bytes
+        self._forecasts = forecast
+        self._peaks: dict[int, int] = {}
+        self._states: Any = [reachability.START if plan.core.directed else 0]
+        self.packable = (
+            not plan.core.directed
+            and plan.slots * partitions.field_bits(plan) <= partitions.WORD_BITS
+        )
+        # The most that a state costs while the next layer, up to twice as large, is built.
+        if plan.core.directed:
+            own_bytes = 900 + plan.slots**2
+        else:
+            own_bytes = 72 if self.packable else 350 + 4 * plan.slots
+        self._state_bytes = own_bytes + 3 * value_bytes
+        self.capacity = max(int(min(self._room / self._state_bytes, _MOST_STATES)), 1)
+
+    def __iter__(self) -> Iterator[Layer]:
+        plan = self.plan
+        rules: Iterator[Any] = (
+            reachability.transitions(plan) if plan.core.directed else partitions.rules(plan)
+        )
+        compiled = sys.modules.get(_COMPILED) if self.packable else None
+        for done, (step, rule) in enumerate(zip(plan.steps, rules, strict=True), 1):
+            self.visited += len(self._states)
+            if self.packable and not compiled and self.visited > _STATES_BEFORE_COMPILING:
+                from derivations.network import compiled
+            if compiled:
+                self._states, children = compiled.expand(
+                    np.asarray(self._states, np.int64), rule[0], np.array(rule[1])
+                )
+            elif plan.core.directed:
+                self._states, children = _expand(self._states, rule)
+            else:
+                successors = partial(partitions.successors, rule=rule[0], stay=rule[1])
+                self._states, children = _expand(self._states, successors)
+            yield Layer(step.part, children, len(self._states))
+            self._guard_memory(done)
+            if self._progress:
+                self._progress(done, len(plan.steps), len(self._states))
+
+    def keep(self, chosen: np.ndarray) -> None:
+        """Go on with only the `chosen` states of the layer just yielded."""
+        if isinstance(self._states, np.ndarray):
+            self._states = self._states[chosen]
+        else:
+            self._states = [self._states[index] for index in chosen.tolist()]
+
+    def _guard_memory(self, done: int) -> None:
+        count, steps = len(self._states), self.plan.steps
+        width = steps[done - 1].width
+        is_peak = count > self._peaks.get(width, 0)
+        if is_peak:
+            self._peaks[width] = count
+        need = count + self.visited * self._kept_bytes / self._state_bytes
+        if self._forecasts and is_peak and count > _STATES_BEFORE_FORECAST:
+            # A forecast has to miss the limit by far before it may stop the work.
+            need = max(need, self._forecast(count, width, done) / 3)
+        if need > self.capacity:
+            raise TooLarge(
+                f"an exact answer would need more than the memory limit of {self._limit / 1e9:g} GB"
+                f" (the frontier holds up to {self.plan.width} nodes)"
+            )
+
+    def _forecast(self, count: int, width: int, done: int) -> float:
+        """The largest layer to come, if states multiply somewhat more slowly than they have."""
+        narrower, narrowest = self._peaks.get(width - 1), self._peaks.get(width - 3)
+        if not narrower or not narrowest:
+            return count
+        growth = min(max(narrower / narrowest, 1) ** 0.4, 3)
+        widest = max(step.width for step in self.plan.steps[done - 1 :])
+        return count * growth ** min(widest - width, 100)
+
+
+def _expand(states: list[Any], successors: Callable[[Any], tuple[Any, Any]]) -> tuple[list, Any]:
+    index = {FAILED: 0, CONNECTED: 1}
+    downs, ups = [], []
+    for state in states:
+        down, up = successors(state)
+        downs.append(index.setdefault(down, len(index)))
+        ups.append(index.setdefault(up, len(index)))
+    return list(index)[2:], np.array([downs, ups], np.int32)
+
+
+def spread(mass: Any, layer: Layer, down: Any, up: Any) -> Any:
+    """Carry each state's probability to its successors, indexed as in `layer.children`.
+
+    `mass` is an array of floats, or a list of anything that adds and multiplies.
+    """
+    floats = isinstance(mass, np.ndarray)
+    if floats and (compiled := sys.modules.get(_COMPILED)):
+        return compiled.spread(mass, layer.children, layer.size, down, up)
+    result: list[Any] = [0] * (layer.size + 2)
+    failed = connected = 0
+    # Summing the two outcomes block by block keeps rounding errors from piling up.
+    for start in range(0, len(mass), _BLOCK):
+        block = mass[start : start + _BLOCK]
+        downs, ups = layer.children[:, start : start + _BLOCK].tolist()
+        for weight, low, high in zip(block.tolist() if floats else block, downs, ups, strict=True):
+            result[low] += weight * down
+            result[high] += weight * up
+        failed, connected = failed + result[0], connected + result[1]
+        result[:2] = 0, 0
+    result[:2] = failed, connected
+    return np.array(result, float) if floats else result
+
+
+def outcome(sweep: Sweep, *, floats: bool) -> Part:
+    """The probabilities that the core connects its terminals and that it does not."""
+    if not sweep.plan.steps:
+        return Part(1, 0) if sweep.plan.core.possible else Part(0, 1)
+    mass: Any = np.ones(1) if floats else [1]
+    failed = connected = 0
+    for layer in sweep:
+        down, up = layer.part.down, layer.part.up
+        mass = spread(mass, layer, *((float(down), float(up)) if floats else (down, up)))
+        failed, connected, mass = failed + mass[0], connected + mass[1], mass[2:]
+    return Part(connected, failed)

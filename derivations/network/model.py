@@ -1,0 +1,150 @@
+"""A network whose links and nodes fail independently of each other."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from derivations.errors import InputError, unknown_name
+from derivations.files import exact
+
+Terminals = Iterable[Any] | None
+
+
+def probability(value: Any, what: str) -> Fraction:
+    """`value` as an exact probability; `what` names it in the error."""
+    try:
+        number = exact(value)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{what} must be a probability: {error}") from None
+    if not 0 <= number <= 1:
+        hint = f" For a percentage, write {value}%." if 2 < number <= 100 else ""
+        raise InputError(f"{what} must be a probability between 0 and 1, not {value}.{hint}")
+    return number
+
+
+@dataclass(frozen=True)
+class Link:
+    """A link that works with probability `availability`; `where` is its place in a file."""
+
+    source: str
+    target: str
+    availability: Fraction | None = None
+    where: str = ""
+
+
+class Network:
+    """Named nodes and the links between them.
+
+    `links` holds `Link`s, or tuples `(source, target)` or `(source, target, availability)`.
+    `link_availability` serves the links that have none of their own. `node_availability` is one
+    number for every node, or numbers by name; other nodes never fail. `nodes` adds isolated nodes
+    and fixes the order. `aliases` maps other names to nodes.
+    Names become text, and probabilities exact fractions.
+    """
+
+    def __init__(
+        self,
+        links: Iterable[Link | Sequence[Any]],
+        *,
+        nodes: Iterable[Any] = (),
+        directed: bool = False,
+        link_availability: Any = None,
+        node_availability: Any = None,
+        aliases: Mapping[str, str] | None = None,
+    ) -> None:
+        if link_availability is not None:
+            link_availability = probability(link_availability, "the link availability")
+        self.links = tuple(_checked(link, link_availability) for link in links)
+        ends = (end for link in self.links for end in (link.source, link.target))
+        self.nodes = tuple(dict.fromkeys([*map(str, nodes), *ends]))
+        self.directed = directed
+        self.aliases = dict(aliases or {})
+        self.index = {name: number for number, name in enumerate(self.nodes)}
+        self.node_availability = dict.fromkeys(self.nodes, Fraction(1))
+        if isinstance(node_availability, Mapping):
+            for name, value in node_availability.items():
+                node = self.nodes[self.find(name)]
+                self.node_availability[node] = probability(value, f"the availability of {node!r}")
+        elif node_availability is not None:
+            common = probability(node_availability, "the node availability")
+            self.node_availability = dict.fromkeys(self.nodes, common)
+
+    def __repr__(self) -> str:
+        kind = "directed" if self.directed else "undirected"
+        return f"<Network: {len(self.nodes)} nodes, {len(self.links)} {kind} links>"
+
+    def with_link_availability(self, availability: Any) -> "Network":
+        """The same network with every link at `availability`, whatever it had before."""
+        return Network(
+            [Link(link.source, link.target, None, link.where) for link in self.links],
+            nodes=self.nodes,
+            directed=self.directed,
+            link_availability=availability,
+            node_availability=self.node_availability,
+            aliases=self.aliases,
+        )
+
+    def link_availabilities(self) -> list[Fraction]:
+        """The availability of each link, or an InputError for the first that has none."""
+        known = []
+        for link in self.links:
+            if link.availability is None:
+                raise InputError(
+                    f"{_describe(link)} has no probability, and there is no default. Give it a "
+                    "reliability, or set --link-availability (link_availability in Python)."
+                )
+            known.append(link.availability)
+        return known
+
+    def terminal_numbers(self, terminals: Terminals) -> list[int]:
+        """The positions of `terminals` in `nodes`, each once; None stands for every node."""
+        if terminals is None:
+            if not self.nodes:
+                raise InputError("the network has no nodes")
+            return list(range(len(self.nodes)))
+        names = [terminals] if isinstance(terminals, str | int) else terminals
+        numbers = list(dict.fromkeys(self.find(name, "terminal") for name in names))
+        if len(numbers) < 2:
+            raise InputError("name at least two different terminals")
+        return numbers
+
+    def find(self, name: Any, kind: str = "node") -> int:
+        """The position of a node in `nodes`; `kind` is what an error calls it."""
+        for spelling in (str(name), unicodedata.normalize("NFC", str(name).strip())):
+            if spelling in self.index:
+                return self.index[spelling]
+            if spelling in self.aliases:
+                return self.index[self.aliases[spelling]]
+        namesakes = [node for node in self.nodes if node.rpartition("#")[0] == str(name)]
+        if namesakes:
+            raise InputError(
+                f"several nodes are called {name!r}. Choose from: {', '.join(namesakes)}."
+            )
+        raise unknown_name(kind, str(name), self.nodes)
+
+
+def _describe(link: Link) -> str:
+    place = f"{link.where}: " if link.where else ""
+    return f"{place}the link from {link.source!r} to {link.target!r}"
+
+
+def _checked(given: Link | Sequence[Any], default: Fraction | None) -> Link:
+    if not isinstance(given, Link) and (isinstance(given, str) or len(given) not in (2, 3)):
+        raise InputError(f"a link is (source, target) or (source, target, availability): {given!r}")
+    link = given if isinstance(given, Link) else Link(*given)
+    availability = default
+    if link.availability is not None:
+        availability = probability(link.availability, f"{_describe(link)}: its reliability")
+    return Link(str(link.source), str(link.target), availability, link.where)
+
+
+def grid(rows: int, columns: int, link_availability: Any = None) -> Network:
+    """A rectangular grid whose nodes are numbered from 1, row by row."""
+    count = rows * columns
+    across = [(node, node + 1) for node in range(1, count) if node % columns]
+    down = [(node, node + columns) for node in range(1, count - columns + 1)]
+    return Network(
+        sorted(across + down), nodes=range(1, count + 1), link_availability=link_availability
+    )

@@ -1,0 +1,187 @@
+"""Series, parallel and dead-end reductions, which leave a smaller network of equal reliability.
+
+They only add and multiply, so they serve decimals, polynomials and symbols alike, and a tiny
+probability of failure keeps its digits.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+Neighbours = Sequence[Mapping[int, Any]]
+
+
+@dataclass(slots=True, eq=False)
+class Part:
+    """Something that works with probability `up` and fails with probability `down`.
+
+    `slopes` pairs each part that it was made of with the derivative of `up` by that part's `up`.
+    """
+
+    up: Any
+    down: Any
+    slopes: tuple[tuple["Part", Any], ...] = ()
+
+
+def series(a: Part, b: Part) -> Part:
+    """Works if both do."""
+    return Part(a.up * b.up, a.down + a.up * b.down, ((a, b.up), (b, a.up)))
+
+
+def parallel(a: Part, b: Part) -> Part:
+    """Works if either does."""
+    return Part(a.up + a.down * b.up, a.down * b.down, ((a, b.down), (b, a.down)))
+
+
+def reachable(starts: Iterable[int], neighbours: Neighbours) -> set[int]:
+    """The nodes that can be reached from `starts`."""
+    seen = set(starts)
+    queue = list(seen)
+    for node in queue:
+        for other in neighbours[node]:
+            if other not in seen:
+                seen.add(other)
+                queue.append(other)
+    return seen
+
+
+class Core:
+    """What remains of a network after every reduction.
+
+    The terminals are connected if `possible` holds, the part `required` works, and `root` reaches
+    the other `terminals` over `outgoing`. The nodes that can still fail are in `fragile`.
+    """
+
+    def __init__(
+        self,
+        size: int,
+        links: Iterable[tuple[int, int, Part]],
+        fragile: dict[int, Part],
+        terminals: Sequence[int],
+        directed: bool,
+    ) -> None:
+        self.directed = directed
+        self.fragile = dict(fragile)
+        self.root = terminals[0]
+        self.terminals: set[int] = set()
+        self.required = Part(1, 0)
+        self.outgoing: list[dict[int, Part]] = [{} for _ in range(size)]
+        self.incoming = [{} for _ in range(size)] if directed else self.outgoing
+        for terminal in terminals:
+            self._make_terminal(terminal)
+        for source, target, part in links:
+            self._join(source, target, part)
+        useful = reachable([self.root], self.outgoing)
+        self.possible = self.terminals <= useful
+        if directed:
+            useful &= reachable(self.terminals, self.incoming)
+        self._remove(node for node in range(size) if node not in useful or not self.possible)
+        self._reduce(list(range(size)))
+        while self.outgoing[self.root] and (dead_ends := self._dead_ends()):
+            self._remove(dead_ends)
+            self._reduce(list(range(size)))
+
+    def neighbours(self, node: int) -> dict[int, Part]:
+        """The nodes that share a link with `node`, in either direction."""
+        return self.outgoing[node] | self.incoming[node] if self.directed else self.outgoing[node]
+
+    def _make_terminal(self, node: int) -> None:
+        self.terminals.add(node)
+        if node in self.fragile:
+            self.required = series(self.required, self.fragile.pop(node))
+
+    def _join(self, source: int, target: int, part: Part) -> None:
+        if source == target or (self.directed and target == self.root):
+            return
+        if target in self.outgoing[source]:
+            part = parallel(self.outgoing[source][target], part)
+        self.outgoing[source][target] = self.incoming[target][source] = part
+
+    def _remove(self, nodes: Iterable[int]) -> None:
+        for node in nodes:
+            for other in self.outgoing[node]:
+                del self.incoming[other][node]
+            self.outgoing[node].clear()
+            for other in self.incoming[node]:
+                del self.outgoing[other][node]
+            self.incoming[node].clear()
+
+    def _reduce(self, pending: list[int]) -> None:
+        while pending and len(self.terminals) > 1:
+            node = pending.pop()
+            if len(self.outgoing[node]) > 2 and len(self.incoming[node]) > 2:
+                continue
+            around = list(self.neighbours(node))
+            if node in self.terminals:
+                if len(around) == 1:
+                    pending += self._absorb_terminal(node, around[0])
+            elif len(around) < 2 or not (self.outgoing[node] and self.incoming[node]):
+                self._remove([node])
+                pending += around
+            elif len(around) == 2 and self._bypass(node, *around):
+                pending += around
+        if len(self.terminals) == 1:
+            self._remove(range(len(self.outgoing)))
+
+    def _absorb_terminal(self, node: int, neighbour: int) -> list[int]:
+        """A terminal with one neighbour needs that link, and the neighbour takes its place."""
+        links = self.outgoing if node == self.root else self.incoming
+        self.required = series(self.required, links[node][neighbour])
+        self._remove([node])
+        self.terminals.remove(node)
+        self._make_terminal(neighbour)
+        changed = [neighbour]
+        if node == self.root:
+            self.root = neighbour
+            if self.directed:
+                changed += self.incoming[neighbour]
+                for other in self.incoming[neighbour]:
+                    del self.outgoing[other][neighbour]
+                self.incoming[neighbour].clear()
+        return changed
+
+    def _bypass(self, node: int, a: int, b: int) -> bool:
+        """Replace the way through a node with two neighbours by a link, if that is exact."""
+        routes = [
+            (source, target, series(self.incoming[node][source], self.outgoing[node][target]))
+            for source, target in ([(a, b), (b, a)] if self.directed else [(a, b)])
+            if source in self.incoming[node] and target in self.outgoing[node]
+        ]
+        own = self.fragile.get(node)
+        if own and len(routes) == 2:
+            return False
+        self._remove([node])
+        for source, target, part in routes:
+            self._join(source, target, series(part, own) if own else part)
+        return True
+
+    def _dead_ends(self) -> list[int]:
+        """The regions without a terminal that hang on a single node (Hopcroft and Tarjan)."""
+        rank = {self.root: 0}
+        lowest = {self.root: 0}
+        kept = [self.root]
+        dead: list[int] = []
+        last_terminal = 0
+        stack = [(self.root, iter(self.neighbours(self.root)), 0)]
+        while stack:
+            node, others, position = stack[-1]
+            for other in others:
+                if other not in rank:
+                    rank[other] = lowest[other] = len(rank)
+                    if other in self.terminals:
+                        last_terminal = rank[other]
+                    stack.append((other, iter(self.neighbours(other)), len(kept)))
+                    kept.append(other)
+                    break
+                if rank[other] < lowest[node]:
+                    lowest[node] = rank[other]
+            else:
+                stack.pop()
+                if stack:
+                    parent = stack[-1][0]
+                    if lowest[node] < lowest[parent]:
+                        lowest[parent] = lowest[node]
+                    elif lowest[node] >= rank[parent] and last_terminal < rank[node]:
+                        dead += kept[position:]
+                        del kept[position:]
+        return dead

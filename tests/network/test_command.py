@@ -1,0 +1,87 @@
+"""`derive network`, as users run it."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from derivations.bundled import EXAMPLES
+from derivations.network import ShowProgress, grid
+
+BRIDGE = EXAMPLES / "networks" / "bridge.csv"
+ENDS = ("--terminal", "s", "--terminal", "t")
+
+
+def derive(*arguments, python=()):
+    command = [sys.executable, *python, "-m", "derivations", "network", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+
+
+def test_a_small_network_is_answered_without_heavy_imports():
+    nines = "0.999999999999999999"
+    run = derive(BRIDGE, *ENDS, "--link-availability", nines, python=["-X", "importtime"])
+    assert run.stdout.split() == ["reliability", "1", "unreliability", "2e-36"]
+    imported = {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
+    assert "numpy" in imported
+    assert not imported & {"numba", "sympy", "scipy", "networkx", "matplotlib"}
+
+
+def test_json_holds_values_formulas_and_importances():
+    extras = "--polynomial", "--formula", "--importance", "--json"
+    document = json.loads(derive(BRIDGE, *ENDS, "--link-availability", "90%", *extras).stdout)
+    assert document["values"]["reliability"] == pytest.approx(0.97848)
+    assert document["values"]["birnbaum"] == pytest.approx([0.1062, 0.1062, 0.0162, 0.1062, 0.1062])
+    assert document["formulas"]["reliability"]["text"] == "2*p**5 - 5*p**4 + 2*p**3 + 2*p**2"
+    assert "p_3" in document["formulas"]["reliability_by_link"]["text"]
+
+
+def test_a_polynomial_needs_no_probabilities():
+    run = derive(BRIDGE, "--all-terminal", "--polynomial")
+    assert run.stdout.strip() == "reliability = 4*p**5 - 11*p**4 + 8*p**3"
+
+
+def test_directions_and_failing_nodes():
+    nodes = "--node-availability", "0.5", "--node-availability", "s=1"
+    run = derive(BRIDGE, *ENDS, "--directed", "--link-availability", 1, *nodes, "--importance")
+    assert run.stdout.split()[:4] == ["reliability", "0.375", "unreliability", "0.625"]
+    assert "s -> a" in run.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (ENDS, "line 2: the link from 's' to 'a' has no probability"),
+        ((*ENDS, "--link-availability", 1.5), "between 0 and 1, not 1.5"),
+        ((*ENDS, "--terminal", "T", "--link-availability", 1), "unknown terminal 'T'"),
+        (ENDS[:2], "at least twice"),
+        ((*ENDS, "--all-terminal"), "takes no --terminal"),
+    ],
+)
+def test_bad_input_gets_one_message(arguments, cause):
+    run = derive(BRIDGE, *arguments)
+    assert (run.returncode, run.stdout, run.stderr.count("\n")) == (2, "", 1)
+    assert cause in run.stderr
+
+
+def test_beyond_the_memory_limit_nothing_passes_for_exact(tmp_path):
+    rows = [f"{link.source},{link.target}\n" for link in grid(7, 7).links]
+    (tmp_path / "grid.csv").write_text("".join(["source,target\n", *rows]))
+    problem = tmp_path / "grid.csv", "--all-terminal", "--link-availability", 0.9, "--json"
+    exact = json.loads(derive(*problem).stdout)["values"]["reliability"]
+    run = derive(*problem, "--memory-limit", 0.00005)
+    values = json.loads(run.stdout)["values"]
+    assert "NOT EXACT" in run.stderr
+    assert (values["exact"], values["reliability"]) == (False, None)
+    for low, high in (values["reliability_bounds"], values["reliability_interval"]):
+        assert exact - 0.05 < low < exact < high < exact + 0.05
+
+
+def test_only_long_work_shows_progress(capsys, monkeypatch):
+    clock = [0]
+    monkeypatch.setattr("time.monotonic", lambda: clock[0])
+    progress = ShowProgress("sweep")
+    progress(1, 9, 10)
+    clock[0] = 2
+    progress(2, 9, 3000)
+    assert capsys.readouterr().err == "sweep: 2 of 9, 3,000 states\n"
