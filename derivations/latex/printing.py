@@ -59,6 +59,12 @@ class _Printer(LatexPrinter):
     def __init__(self) -> None:
         super().__init__({"ln_notation": True})
 
+    def _as_ordered_terms(self, expr: sympy.Expr, order: str | None = None) -> list[sympy.Expr]:
+        # A complement reads 1 − a − b, where SymPy would write −a − b + 1.
+        *others, last = terms = list(super()._as_ordered_terms(expr, order))
+        is_complement = last == 1 and all(term.could_extract_minus_sign() for term in others)
+        return [last, *others] if is_complement else terms
+
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
         # SymPy reads endings as accents and fonts, so that `local` would become a script "lo".
         if not re.fullmatch(r"\w+", expr.name):
