@@ -9,14 +9,20 @@ from typing import Annotated, Any
 
 import typer
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Column, Table
-from typer.core import TyperCommand
 
 from derivations.bundled import IS_CHECKOUT
+from derivations.cli.running import (
+    DEFAULT_TIMEOUT,
+    Jobs,
+    Pairs,
+    ParameterFile,
+    Timeout,
+    given_values,
+    progress_display,
+)
 from derivations.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, note
 from derivations.errors import InputError
-from derivations.files import read_parameters
 from derivations.results import format_value
 from derivations.runner import catalog
 
@@ -24,31 +30,6 @@ Names = Annotated[
     list[str] | None,
     typer.Argument(metavar="[NAME]...", help="Notebook names or paths; all if none is given."),
 ]
-Jobs = Annotated[
-    int | None, typer.Option("--jobs", "-j", min=1, help="Notebooks at once; one a core if unset.")
-]
-Timeout = Annotated[int, typer.Option(min=1, help="Seconds that one cell may take.")]
-Pairs = Annotated[
-    list[str] | None,
-    typer.Option("--parameter", "-p", metavar="KEY VALUE", help="Set a parameter."),
-]
-DEFAULT_TIMEOUT = 600
-
-
-class WithPairs(TyperCommand):
-    """Joins `-p KEY VALUE` into one word: Typer has no annotation for a repeated pair."""
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        words, joined = iter(args), []
-        for word in words:
-            joined.append(word)
-            if word in ("-p", "--parameter"):
-                key = next(words, "")
-                value = "" if "=" in key else next(words, None)
-                if value is None:
-                    raise InputError(f"{word} needs a name and a value, as in -p duty_cycle 0.1")
-                joined.append(key if "=" in key else f"{key}={value}")
-        return super().parse_args(ctx, joined)
 
 
 def list_notebooks() -> None:
@@ -73,23 +54,19 @@ def show(name: Annotated[str, typer.Argument(help="A notebook's name or path.")]
 def run(
     names: Names = None,
     pairs: Pairs = None,
-    file: Annotated[
-        Path | None, typer.Option("--file", "-f", help="Parameters in YAML, JSON or TOML.")
-    ] = None,
+    file: ParameterFile = None,
     out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("results"),
     jobs: Jobs = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> None:
     """Run notebooks, and write their results, formulas and figures."""
-    given = read_parameters(file) if file else {}
-    given |= dict(pair.partition("=")[::2] for pair in pairs or [])
 
     def summarise(outcomes: Sequence[Any]) -> None:
         rows = [row for outcome in outcomes for row in _summary(outcome.results)]
         _print_table(("notebook", "result", "value"), rows)
         note(f"Results are in {out}")
 
-    _run(names, given, out, jobs, timeout, summarise)
+    _run(names, given_values(file, pairs), out, jobs, timeout, summarise)
 
 
 def refresh(names: Names = None, jobs: Jobs = None, timeout: Timeout = DEFAULT_TIMEOUT) -> None:
@@ -123,16 +100,13 @@ def _run(
     catalog.assign(notebooks, given)
     from derivations.runner.batch import run_notebooks
 
-    label = TextColumn("{task.description}", markup=False)
-    columns = (label, BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-    console = Console(stderr=True)
-    with Progress(*columns, console=console, disable=not console.is_terminal) as progress:
+    with progress_display() as progress:
         tasks = {n.name: progress.add_task(n.name, total=1, start=False) for n in notebooks}
 
         def advance(name: str, done: float) -> None:
             progress.start_task(tasks[name])
             progress.update(tasks[name], completed=done)
-            if done == 1 and not console.is_terminal:
+            if done == 1 and progress.disable:
                 note(f"{name}: done")
 
         workers = jobs or os.cpu_count() or 1

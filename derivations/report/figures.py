@@ -34,14 +34,20 @@ def figure(name: str, chart: Chart) -> None:
         {"image/png": {"width": round(chart.figure.get_figwidth() * _SCREEN_DPI)}},
     )
     if folder := os.environ.get(FIGURE_FOLDER):
-        # The PNG has settled the layout; keeping it is quicker and makes the formats agree.
-        chart.figure.set_layout_engine("none")
-        rows = zip_longest(*encode_value(list(chart.data.values())))
-        files = {"png": png, "pdf": _render(chart, "pdf"), "svg": _render(chart, "svg")}
-        files["csv"] = csv_text(list(chart.data), rows).encode()
-        Path(folder).mkdir(parents=True, exist_ok=True)
-        for suffix, content in files.items():
-            Path(folder, f"{name}.{suffix}").write_bytes(content)
+        save(chart, Path(folder), name, png)
+
+
+def save(chart: Chart, folder: Path, name: str, png: bytes | None = None) -> None:
+    """Write a chart as PDF, SVG, PNG and CSV. `png` spares rendering it a second time."""
+    files = {"png": png or _render(chart, "png")}
+    # The PNG has settled the layout; keeping it is quicker and makes the formats agree.
+    chart.figure.set_layout_engine("none")
+    files |= {suffix: _render(chart, suffix) for suffix in ("pdf", "svg")}
+    rows = zip_longest(*encode_value(list(chart.data.values())))
+    files["csv"] = csv_text(list(chart.data), rows).encode()
+    folder.mkdir(parents=True, exist_ok=True)
+    for suffix, content in files.items():
+        (folder / f"{name}.{suffix}").write_bytes(content)
 
 
 def _render(chart: Chart, file_format: str) -> bytes:

@@ -65,9 +65,10 @@ class Execution:
         self._timeout = timeout
         self._cancelled = threading.Event()
         self._kernel_pid: int | None = None
+        self._finished = False
         self._index = 0
 
-    def run(self, figure_folder: Path, on_cell: Callable[[int], None]) -> Failure | None:
+    def run(self, figure_folder: Path | None, on_cell: Callable[[int], None]) -> Failure | None:
         """Fill `document` with outputs, calling `on_cell` with the index of each code cell."""
         try:
             with tempfile.TemporaryDirectory(prefix="derive-") as scratch:
@@ -86,7 +87,9 @@ class Execution:
         self._cancelled.set()
         self._kill_kernel()
 
-    def _run_kernel(self, scratch: str, figures: Path, on_cell: Callable[[int], None]) -> None:
+    def _run_kernel(
+        self, scratch: str, figures: Path | None, on_cell: Callable[[int], None]
+    ) -> None:
         manager = AsyncKernelManager(kernel_spec_manager=_ThisInterpreter(), log=_SILENT)
         manager.connection_file = str(Path(scratch, "connection.json"))
         if os.name == "posix" and len(scratch) < _LONGEST_SOCKET_FOLDER:
@@ -119,7 +122,7 @@ class Execution:
             on_cell_executed=after_cell,
         )
         # A fresh IPython folder keeps the user's start-up files and history out of the run.
-        environment = os.environ | {FIGURE_FOLDER: str(figures), "IPYTHONDIR": scratch}
+        environment = os.environ | {FIGURE_FOLDER: str(figures or ""), "IPYTHONDIR": scratch}
         tracker.notebook_start()
         try:
             with Path(os.devnull).open("w") as null:
@@ -128,6 +131,7 @@ class Execution:
                 )
         finally:
             self._kill_kernel()
+            self._finished = True
             tracker.notebook_complete()
 
     def _stop_if_cancelled(self) -> None:
@@ -136,7 +140,8 @@ class Execution:
 
     def _kill_kernel(self) -> None:
         """Kill the kernel and whatever it started."""
-        if self._kernel_pid:
+        # Once the kernel is gone, its number may belong to another process.
+        if self._kernel_pid and not self._finished:
             with contextlib.suppress(OSError):
                 if sys.platform == "win32":
                     os.kill(self._kernel_pid, signal.SIGTERM)

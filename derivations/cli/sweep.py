@@ -1,0 +1,84 @@
+"""`derive sweep`."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from derivations.cli.running import (
+    DEFAULT_TIMEOUT,
+    Jobs,
+    Pairs,
+    ParameterFile,
+    Timeout,
+    given_values,
+    progress_display,
+)
+from derivations.cli.shared import FAILED, INTERRUPTED, note
+from derivations.runner import catalog
+from derivations.runner.grid import grid
+
+if TYPE_CHECKING:
+    from derivations.runner.sweep import Sweep
+
+
+def sweep(
+    name: Annotated[str, typer.Argument(help="A notebook's name or path.")],
+    vary: Annotated[
+        list[str],
+        typer.Option(metavar="KEY=SPEC", help="1,2,5 or lin:START:STOP:COUNT or log:…"),
+    ],
+    pairs: Pairs = None,
+    file: ParameterFile = None,
+    out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("results"),
+    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
+    jobs: Jobs = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Run a notebook over a grid of parameters. Run it again to resume."""
+    notebook = catalog.find(name)
+    varied = grid(notebook, vary, given_values(None, pairs))
+    (fixed,) = catalog.assign([notebook], given_values(file, pairs))
+    from derivations.runner.points import compute_locally, compute_on_cluster
+    from derivations.runner.sweep import Sweep
+
+    state = Sweep(notebook, varied, fixed, out)
+    todo, status = state.unfinished(), 0
+    note(f"{len(todo)} of {len(varied)} points to compute")
+    with progress_display() as progress:
+        task = progress.add_task(notebook.name, total=len(todo))
+
+        def on_result(position: int, result: dict[str, Any]) -> None:
+            state.record(todo[position], result)
+            progress.advance(task)
+            if "error" in result or progress.disable:
+                where = ", ".join(f"{k}={v}" for k, v in varied[todo[position]].items())
+                note(f"{notebook.name} at {where}: {result.get('error', 'done')}")
+
+        points = [state.points[index] for index in todo]
+        try:
+            if scheduler:
+                compute_on_cluster(notebook, points, on_result, address=scheduler, timeout=timeout)
+            else:
+                workers = jobs or os.cpu_count() or 1
+                compute_locally(notebook, points, on_result, jobs=workers, timeout=timeout)
+        except KeyboardInterrupt:
+            note("Interrupted. The same command resumes.")
+            status = INTERRUPTED
+    print(state.write_table())
+    if not status:
+        _plot(state)
+    raise typer.Exit(status or (FAILED if state.unfinished() else 0))
+
+
+def _plot(state: "Sweep") -> None:
+    from derivations.report.figures import save
+    from derivations.report.sweeps import sweep_chart
+
+    key, *others = state.varied[0]
+    unit = state.notebook.parameters[key].kind.unit
+    xlabel = f"{key} ({unit})" if unit else key
+    for name, series in state.series().items():
+        chart = sweep_chart(series, xlabel=xlabel, ylabel=name, title=", ".join(others))
+        save(chart, state.folder / "figures", f"sweep_{name}")

@@ -1,0 +1,115 @@
+"""Computing the points of a sweep, in local kernels or on a Dask cluster."""
+
+import tempfile
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+from typing import Any
+
+from derivations.errors import InputError
+from derivations.parameters import File
+from derivations.runner.catalog import Notebook
+from derivations.runner.execution import Execution
+from derivations.runner.outputs import records
+
+SKIP_TAG = "skip-in-sweep"
+
+Point = Mapping[str, Any]
+# Called with a point's index and its result, which has either "values" or "error".
+OnResult = Callable[[int, dict[str, Any]], None]
+
+
+def compute_locally(
+    notebook: Notebook, points: Sequence[Point], on_result: OnResult, *, jobs: int, timeout: int
+) -> None:
+    """Run each point in a kernel of its own, `jobs` at a time."""
+    running: set[Execution] = set()
+    stopped = threading.Event()
+
+    def compute(point: Point) -> dict[str, Any]:
+        execution = Execution(notebook.path, point, timeout)
+        running.add(execution)
+        if stopped.is_set():
+            execution.cancel()
+        try:
+            return _result(execution)
+        finally:
+            running.discard(execution)
+
+    with ThreadPoolExecutor(jobs) as pool:
+        try:
+            futures = {pool.submit(compute, point): index for index, point in enumerate(points)}
+            for future in as_completed(futures):
+                on_result(futures[future], future.result())
+        finally:
+            stopped.set()
+            pool.shutdown(wait=False, cancel_futures=True)
+            for execution in running.copy():
+                execution.cancel()
+
+
+def compute_on_cluster(
+    notebook: Notebook, points: Sequence[Point], on_result: OnResult, *, address: str, timeout: int
+) -> None:
+    """Send each point, with the notebook and the files that it names, to a Dask scheduler."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('--scheduler needs Dask: pip install ".[cluster]" in a checkout') from None
+    try:
+        client = distributed.Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
+    source = notebook.path.read_bytes()
+    with client:
+        futures = {
+            client.submit(
+                _in_scratch, source, point, files_of(notebook, point), timeout, pure=False
+            ): i
+            for i, point in enumerate(points)
+        }
+        for future in distributed.as_completed(futures):
+            try:
+                result = future.result()
+            except Exception as error:  # whatever a worker raised, or the loss of the worker
+                result = {"error": f"{type(error).__name__}: {error}"}
+            on_result(futures[future], result)
+
+
+def files_of(notebook: Notebook, point: Point) -> dict[str, tuple[str, bytes]]:
+    """The name and content of each file that the notebook reads at this point, by parameter."""
+    files = {}
+    for key, parameter in notebook.parameters.items():
+        if isinstance(parameter.kind, File):
+            default = parameter.default.strip("\"'")
+            beside = notebook.path.parent / default
+            path = parameter.kind.check(
+                key, point.get(key, beside if beside.is_file() else default)
+            )
+            files[key] = (path.name, path.read_bytes())
+    return files
+
+
+def _in_scratch(
+    source: bytes, point: Point, files: Mapping[str, tuple[str, bytes]], timeout: int
+) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as scratch:
+        paths = {key: Path(scratch, key, name) for key, (name, _) in files.items()}
+        for key, path in paths.items():
+            path.parent.mkdir()
+            path.write_bytes(files[key][1])
+        notebook = Path(scratch, "point.ipynb")
+        notebook.write_bytes(source)
+        local = {key: str(path) for key, path in paths.items()}
+        return _result(Execution(notebook, {**point, **local}, timeout))
+
+
+def _result(execution: Execution) -> dict[str, Any]:
+    # Replaced rather than removed, so that a failure names the cell by its usual number.
+    for cell in execution.document.cells:
+        if cell.cell_type == "code" and SKIP_TAG in cell.metadata.get("tags", []):
+            cell.source = "# skipped"
+    if failure := execution.run(None, lambda _: None):
+        return {"error": failure.message}
+    return {"values": {r["name"]: r["value"] for r in records(execution.document, "value")}}

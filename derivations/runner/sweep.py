@@ -1,0 +1,104 @@
+"""A sweep's folder: the journal that lets it resume, `sweep.csv` and the plots."""
+
+import contextlib
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from derivations.errors import InputError
+from derivations.files import csv_text, exact
+from derivations.results import encode_value, format_value
+from derivations.runner.catalog import Notebook
+from derivations.runner.points import Point, files_of
+
+
+class Sweep:
+    """The points of a sweep, and the results so far."""
+
+    def __init__(
+        self, notebook: Notebook, varied: Sequence[Point], fixed: Point, folder: Path
+    ) -> None:
+        self.notebook, self.varied, self.folder = notebook, varied, folder
+        self.points = [{**fixed, **point} for point in varied]
+        self._journal = folder / "sweep-journal.jsonl"
+        # A result is reused only for the same release, notebook, parameters and input files.
+        origin = version("reliability-derivations"), _digest(notebook.path.read_bytes())
+        self._keys = [
+            _digest((origin, sorted(point.items()), files_of(notebook, point)))
+            for point in self.points
+        ]
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            self._journal.touch()
+        except OSError as error:
+            raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+        self._results = self._read_journal()
+
+    def unfinished(self) -> list[int]:
+        """The indices of the points without values: new ones, and those that failed."""
+        return [i for i, key in enumerate(self._keys) if "values" not in self._results.get(key, {})]
+
+    def record(self, index: int, result: Mapping[str, Any]) -> None:
+        """Keep a point's result, at once on disk."""
+        self._results[self._keys[index]] = result
+        with self._journal.open("a", encoding="utf-8") as journal:
+            journal.write("\n" + json.dumps([self._keys[index], result]))
+
+    def finished(self) -> list[tuple[Point, Mapping[str, Any]]]:
+        """The varied parameters and the result of each point that has one, in the grid's order."""
+        pairs = zip(self.varied, self._keys, strict=True)
+        return [(point, self._results[key]) for point, key in pairs if key in self._results]
+
+    def write_table(self) -> Path:
+        """Write `sweep.csv`, with an `error` column if a point failed."""
+        finished = self.finished()
+        names = list(dict.fromkeys(n for _, result in finished for n in result.get("values", {})))
+        errors = ["error"] * any("error" in result for _, result in finished)
+        rows = [
+            [_cell(_as_number(value)) for value in point.values()]
+            + [_cell(result.get("values", {}).get(name)) for name in names]
+            + [result.get(column) for column in errors]
+            for point, result in finished
+        ]
+        path = self.folder / "sweep.csv"
+        path.write_bytes(csv_text([*self.varied[0], *names, *errors], rows).encode())
+        return path
+
+    def series(self) -> dict[str, dict[str, list[tuple[float, float]]]]:
+        """For each value, and each setting of the other keys, its points along the first key."""
+        plots: dict[str, dict[str, list[tuple[float, float]]]] = {}
+        for point, result in self.finished():
+            x, *others = (_as_number(value) for value in point.values())
+            label = ", ".join(format_value(other, 4) for other in others)
+            for name, y in result.get("values", {}).items():
+                if isinstance(x, int | float) and isinstance(y, int | float):
+                    plots.setdefault(name, {}).setdefault(label, []).append((x, y))
+        return plots
+
+    def _read_journal(self) -> dict[str, Mapping[str, Any]]:
+        results: dict[str, Mapping[str, Any]] = {}
+        for line in self._journal.read_bytes().splitlines():
+            # A line may have been cut short; its point is simply computed again.
+            with contextlib.suppress(ValueError, TypeError):
+                key, result = json.loads(line)
+                results[key] = dict(result)
+        return results
+
+
+def _digest(content: Any) -> str:
+    return hashlib.sha256(repr(content).encode()).hexdigest()
+
+
+def _as_number(value: Any) -> Any:
+    """A fraction that was injected as text, such as "1/3", as a number."""
+    if isinstance(value, str) and "/" in value:
+        with contextlib.suppress(InputError):
+            return encode_value(exact(value))
+    return value
+
+
+def _cell(value: Any) -> Any:
+    return json.dumps(value) if isinstance(value, bool | list | dict) else value
