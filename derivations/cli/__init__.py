@@ -7,7 +7,7 @@ from typing import Any
 
 import typer
 
-from derivations.cli import network, notebooks
+from derivations.cli import markov, network, notebooks
 from derivations.cli.running import WithPairs
 from derivations.cli.shared import BAD_INPUT, note
 from derivations.cli.sweep import sweep
@@ -24,6 +24,7 @@ app.command()(notebooks.show)
 app.command(cls=WithPairs)(notebooks.run)
 app.command(cls=WithPairs)(sweep)
 app.command()(network.network)
+app.command()(markov.markov)
 app.command()(notebooks.refresh)
 
 

@@ -1,0 +1,21 @@
+"""Availability and time to failure of Markov chains, as formulas and as numbers.
+
+A `Chain` moves between states, some of which are *down*. Its *availability* is the long-run share
+of time spent up, and its *mttf* the mean time from the start to the first down state. At a given
+time, *point availability* is the chance of being up, and *reliability* that of never having been
+down. `solve` gives these as numbers and `Formulas` as SymPy expressions.
+"""
+
+from derivations.markov.chain import Chain, Transition
+from derivations.markov.elimination import TooLarge
+from derivations.markov.numeric import solve
+from derivations.markov.reading import read_chain
+from derivations.markov.sensitivity import sensitivities
+from derivations.markov.summary import summarise
+from derivations.markov.symbolic import Formulas
+from derivations.markov.transforms import NotDetermined
+
+__all__ = [
+    "Chain", "Formulas", "NotDetermined", "TooLarge", "Transition", "read_chain", "sensitivities",
+    "solve", "summarise",
+]  # fmt: skip

@@ -1,0 +1,99 @@
+"""Sparse state elimination without subtraction, in any type of number.
+
+It solves  (exit_i + Σ_j w_ij) x_i = b_i + Σ_j w_ij x_j,  where x_i is the reward gathered from
+state i until the chain exits. Removing a state reroutes the paths through it. A path back to its
+own source is dropped, and each total is summed afresh, as Grassmann, Taksar and Heyman do. So
+nothing cancels, and the relative error does not depend on how stiff the chain is.
+"""
+
+import heapq
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol
+
+from derivations.errors import InputError
+
+Vector = dict[int, Any]
+Rows = dict[int, Vector]
+
+
+class TooLarge(InputError):
+    """The work is beyond a stated limit."""
+
+
+class Factors(Protocol):
+    """An eliminated system. A right-hand side may leave out its zeros."""
+
+    def at_start(self, rewards: Mapping[int, Any]) -> Any:
+        """The solution at the start state."""
+
+    def solve(self, rewards: Mapping[int, Any]) -> Vector:
+        """The solution at every state."""
+
+
+# From the weights between states, the weights of their exits, the start state and a zero.
+Factorise = Callable[[Rows, Vector, int, Any], Factors]
+
+
+class Elimination:
+    """Removes next the state that makes the fewest new paths, and the start last."""
+
+    def __init__(
+        self, rows: Rows, exits: Vector, start: int, zero: Any, max_paths: float = math.inf
+    ) -> None:
+        self._zero, self._start = zero, start
+        self._removed: list[tuple[int, Any, Vector, Vector]] = []
+        rows, exits = {state: dict(row) for state, row in rows.items()}, dict(exits)
+        sources: dict[int, set[int]] = {state: set() for state in rows}
+        for state, row in rows.items():
+            for target in row:
+                sources[target].add(state)
+
+        def priority(state: int) -> tuple[bool, int, int]:
+            return state == start, len(sources[state]) * len(rows[state]), -state
+
+        queue = sorted(map(priority, rows))
+        while queue:
+            entry = heapq.heappop(queue)
+            if (state := -entry[2]) not in rows or entry != priority(state):
+                continue
+            if (max_paths := max_paths - entry[1]) < 0:
+                raise TooLarge("the chain is too large to solve at the precision that it needs")
+            row = rows.pop(state)
+            total = sum(row.values(), exits.get(state, zero))
+            shares = {source: rows[source].pop(state) / total for source in sorted(sources[state])}
+            for source, share in shares.items():
+                rerouted = rows[source]
+                for target, weight in row.items():
+                    if target in rerouted:
+                        rerouted[target] += share * weight
+                    elif target != source:
+                        rerouted[target] = share * weight
+                        sources[target].add(source)
+                if state in exits:
+                    exits[source] = exits.get(source, zero) + share * exits[state]
+            for target in row:
+                sources[target].remove(state)
+            for neighbour in shares.keys() | row.keys():
+                heapq.heappush(queue, priority(neighbour))
+            self._removed.append((state, total, row, shares))
+
+    def at_start(self, rewards: Mapping[int, Any]) -> Any:
+        """The solution at the start state, which needs no back-substitution."""
+        return self._forward(rewards).get(self._start, self._zero) / self._removed[-1][1]
+
+    def solve(self, rewards: Mapping[int, Any]) -> Vector:
+        """The solution at every state."""
+        solution = self._forward(rewards)
+        for state, total, row, _ in reversed(self._removed):
+            onward = (weight * solution[target] for target, weight in row.items())
+            solution[state] = sum(onward, solution.get(state, self._zero)) / total
+        return solution
+
+    def _forward(self, rewards: Mapping[int, Any]) -> Vector:
+        gathered = dict(rewards)
+        for state, _, _, shares in self._removed:
+            if state in gathered:
+                for source, share in shares.items():
+                    gathered[source] = gathered.get(source, self._zero) + share * gathered[state]
+        return gathered

@@ -1,0 +1,90 @@
+"""Continuous-time PRISM and JANI models, whose states stormpy explores."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from derivations.errors import InputError, unknown_name
+from derivations.files import exact, read_text
+from derivations.markov.chain import Chain, Transition
+
+MAX_BYTES = 10_000_000
+
+
+def read_prism(
+    path: Path, labels: list[str], start: str | None, values: Mapping[str, Any]
+) -> Chain:
+    """The chain whose down states bear one of the `labels`. Undefined real constants are names."""
+    try:
+        import stormpy
+    except ImportError:
+        raise InputError(
+            f"{path}: PRISM and JANI files need stormpy: "
+            "pip install 'reliability-derivations[prism]'"
+        ) from None
+    read_text(path, MAX_BYTES)  # for our own messages on a missing or oversized file
+    # Storm logs to standard output, where the results go.
+    stormpy.developer.set_log_level(stormpy.developer.LogLevel.OFF)
+    try:
+        model, constants = _explore(stormpy, path, values)
+    except (RuntimeError, stormpy.exceptions.StormError) as error:
+        raise InputError(f"{path}: {' '.join(str(error).split())}") from None
+    labeling, matrix = model.labeling, model.transition_matrix
+    if labeling.contains_label("out_of_bounds") and list(labeling.get_states("out_of_bounds")):
+        raise InputError(f"{path}: an update takes a variable out of its range")
+    states = [f"s{number}" for number in range(model.nr_states)]
+
+    def bearing(label: str) -> list[str]:
+        if not labeling.contains_label(label):
+            raise unknown_name("label", label, sorted(labeling.get_labels()))
+        return [states[number] for number in labeling.get_states(label)]
+
+    starts = bearing(start or "init")
+    if len(starts) != 1:
+        raise InputError(
+            f"{path}: {len(starts)} states bear the label {start or 'init'!r}; "
+            "give --start a label that only one bears"
+        )
+    transitions = [
+        Transition(
+            state, states[entry.column], str(entry.value.rational_function()), where=str(path)
+        )
+        for number, state in enumerate(states)
+        for entry in matrix.get_row(number)
+    ]
+    chain = Chain(
+        transitions, down=[s for label in labels for s in bearing(label)], start=starts[0]
+    )
+    chain.spent_names = frozenset(constants) - set(chain.names)
+    return chain
+
+
+def _explore(stormpy: Any, path: Path, values: Mapping[str, Any]) -> tuple[Any, list[str]]:
+    if path.suffix.lower() == ".jani":
+        program = stormpy.parse_jani_model(path)[0]
+    else:
+        program = stormpy.parse_prism_program(path, prism_compatibility=True)
+    if program.model_type.name != "CTMC":
+        raise InputError(f"{path} is a {program.model_type.name}; only a CTMC can be read")
+    undefined = {c.name: c.type for c in program.constants if not c.defined}
+    shaping = [name for name, kind in undefined.items() if not kind.is_rational]
+    if missing := [name for name in shaping if name not in values]:
+        raise InputError(
+            f"{path}: give a value to {', '.join(missing)}, which is not a real number"
+        )
+
+    def definition(name: str) -> str:
+        number = exact(values[name])
+        return f"{name}={str(number != 0).lower() if undefined[name].is_boolean else number}"
+
+    def with_values(names: list[str]) -> Any:
+        definitions = ",".join(map(definition, names))
+        return stormpy.instantiate_constants(program, definitions)[0] if names else program
+
+    instance = with_values(shaping)
+    if not instance.undefined_constants_are_graph_preserving:
+        instance = with_values([name for name in undefined if name in values])
+    options = stormpy.BuilderOptions()
+    options.set_build_all_labels()
+    options.set_add_out_of_bounds_state()
+    return stormpy.build_model[stormpy.RationalFunction](instance, options=options), list(undefined)

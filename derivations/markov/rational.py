@@ -1,0 +1,185 @@
+"""Rational functions in lowest terms, on flint's polynomials, with a budget for their size."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpz_mpoly_ctx
+
+from derivations.markov.elimination import TooLarge
+
+MAX_TERMS = 3000
+# Work is counted, not timed, so that a model gets its formula on every machine or on none.
+_WORK_PER_TERM = 50_000
+_WORK_PER_OPERATION = 300
+
+
+class Field:
+    """The rational functions of some `variables`, which are names or SymPy expressions."""
+
+    def __init__(self, variables: Sequence[Any], max_terms: int = MAX_TERMS) -> None:
+        self.variables = list(variables)
+        self.ring = fmpz_mpoly_ctx.get(("x", max(len(variables), 1)), "lex")
+        self.unit = self.ring.constant(1)
+        self.max_terms = max_terms
+        self.renew_budget()
+
+    def renew_budget(self) -> None:
+        """Allow the work of one more formula."""
+        self._work_left = _WORK_PER_TERM * self.max_terms
+
+    def constant(self, number: Fraction | int) -> "Rational":
+        """A number as a rational function."""
+        return Rational(self, self.unit * number.numerator, self.unit * number.denominator)
+
+    def variable(self, index: int) -> "Rational":
+        """One of the variables as a rational function."""
+        return Rational(self, self.ring.gen(index), self.unit)
+
+    def charge(self, left: "Rational", right: "Rational") -> None:
+        """Refuse an operation that would go beyond the budget."""
+        self._work_left -= left.terms * right.terms + _WORK_PER_OPERATION
+        if self._work_left < 0 or max(left.terms, right.terms) > self.max_terms:
+            raise TooLarge("the formula is too large to be of use")
+
+
+class Rational:
+    """A quotient of coprime polynomials. The denominator's leading coefficient is positive."""
+
+    __slots__ = ("denominator", "field", "numerator", "terms")
+
+    def __init__(self, field: Field, numerator: Any, denominator: Any) -> None:
+        self.field, self.numerator, self.denominator = field, numerator, denominator
+        self.terms = len(numerator) + len(denominator)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Rational):
+            return bool(self.numerator == other.numerator and self.denominator == other.denominator)
+        return bool(self.denominator.is_one() and self.numerator == other)
+
+    def __add__(self, other: "Rational") -> "Rational":
+        if not self.numerator or not other.numerator:
+            return self if self.numerator else other
+        self.field.charge(self, other)
+        # Henrici: only a factor common to both denominators can cancel.
+        left, right, common = _coprime(self.denominator, other.denominator)
+        above, common, _ = _coprime(self.numerator * right + other.numerator * left, common)
+        return Rational(self.field, above, left * right * common if above else self.field.unit)
+
+    def __sub__(self, other: "Rational") -> "Rational":
+        return self + Rational(self.field, -other.numerator, other.denominator)
+
+    def __mul__(self, other: "Rational") -> "Rational":
+        self.field.charge(self, other)
+        a, d, _ = _coprime(self.numerator, other.denominator)
+        c, b, _ = _coprime(other.numerator, self.denominator)
+        return Rational(self.field, a * c, b * d)
+
+    def __truediv__(self, other: "Rational") -> "Rational":
+        if not other.numerator:
+            raise ZeroDivisionError
+        if other.numerator.leading_coefficient() < 0:
+            return self * Rational(self.field, -other.denominator, -other.numerator)
+        return self * Rational(self.field, other.denominator, other.numerator)
+
+    def __pow__(self, power: int) -> "Rational":
+        one = self.field.constant(1)
+        if power <= 0:
+            return one / self**-power if power else one
+        half = self ** (power // 2)
+        return half * half * self if power % 2 else half * half
+
+    def as_fraction(self) -> Fraction | None:
+        """The value, if it is a constant."""
+        if not (self.numerator.is_constant() and self.denominator.is_constant()):
+            return None
+        return Fraction(int(sum(self.numerator.coeffs())), int(self.denominator.coeffs()[0]))
+
+    def derivative(self, index: int) -> "Rational":
+        """The derivative by one of the variables."""
+        above, below, above_slope, below_slope = (
+            Rational(self.field, part, self.field.unit)
+            for part in (
+                self.numerator,
+                self.denominator,
+                self.numerator.derivative(index),
+                self.denominator.derivative(index),
+            )
+        )
+        return (above_slope - above * below_slope / below) / below
+
+    def degree(self, weights: Sequence[int]) -> int | None:
+        """The power of ε that it gains if each variable gains ε**weight; None if there is none."""
+        above, below = (set(_orders(part, weights)) for part in (self.numerator, self.denominator))
+        return above.pop() - below.pop() if len(above) == len(below) == 1 else None
+
+    def leading(self, weights: Sequence[int]) -> "Rational":
+        """What remains as ε → 0, if each variable gains a factor ε**weight."""
+
+        def lowest(polynomial: Any) -> Rational:
+            orders = _orders(polynomial, weights)
+            least = min(orders, default=0)
+            terms = zip(polynomial.terms(), orders, strict=True)
+            kept = self.field.ring.from_dict(dict(term for term, n in terms if n == least))
+            return Rational(self.field, kept, self.field.unit)
+
+        return lowest(self.numerator) / lowest(self.denominator)
+
+    def at_unit_scale(self) -> "Rational":
+        """A homogeneous function with its first variable set to 1."""
+        above, below = self.numerator.subs({0: 1}), self.denominator.subs({0: 1})
+        unit = self.field.unit
+        return Rational(self.field, above, unit) / Rational(self.field, below, unit)
+
+    def with_scale(self, degree: int) -> "Rational":
+        """Undo `at_unit_scale`, for a function that was homogeneous of this degree."""
+        if not self.numerator:
+            return self
+        below = max(self.denominator.total_degree(), self.numerator.total_degree() - degree)
+        numerator, denominator = (
+            self.field.ring.from_dict({(total - sum(m), *m[1:]): c for m, c in part.terms()})
+            for part, total in ((self.numerator, below + degree), (self.denominator, below))
+        )
+        sign = 1 if denominator.leading_coefficient() > 0 else -1
+        return Rational(self.field, sign * numerator, sign * denominator)
+
+    def as_sympy(self) -> Any:
+        """The function in SymPy, factored."""
+        import sympy
+
+        def expression(polynomial: Any) -> Any:
+            return sympy.Add(
+                *(
+                    int(c) * math.prod(x ** int(n) for x, n in zip(symbols, m, strict=False) if n)
+                    for m, c in polynomial.terms()
+                )
+            )
+
+        if self.terms > self.field.max_terms:
+            raise TooLarge("the formula is too large to be of use")
+        symbols = [sympy.Symbol(x) if isinstance(x, str) else x for x in self.field.variables]
+        factors = []
+        for part, side in ((self.numerator, 1), (self.denominator, -1)):
+            content, irreducibles = part.factor()
+            factors.append(sympy.Integer(int(content)) ** side)
+            for factor, power in irreducibles:
+                # People write 1 − c, not −(c − 1).
+                sign = -1 if factor.coeffs()[-1] < 0 else 1
+                factors += [sign ** int(power), expression(sign * factor) ** (side * int(power))]
+        return sympy.Mul(*factors)
+
+
+def _coprime(left: Any, right: Any) -> tuple[Any, Any, Any]:
+    """Both polynomials without their greatest common divisor, and that divisor."""
+    if right.is_one():
+        return left, right, right
+    common = left.gcd(right)
+    return (left, right, common) if common.is_one() else (left / common, right / common, common)
+
+
+def _orders(polynomial: Any, weights: Sequence[int]) -> list[int]:
+    return [
+        sum(weight * int(power) for weight, power in zip(weights, monomial, strict=False))
+        for monomial in polynomial.monoms()
+    ]

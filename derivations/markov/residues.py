@@ -1,0 +1,155 @@
+"""Inverting a rational transform by its residues, one irreducible factor at a time."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import sympy
+
+from derivations.markov.rational import Rational
+
+
+def inverse_laplace(transform: Rational, time: Any) -> Any:
+    """The function of `time` whose Laplace transform, in the field's last variable, is given."""
+
+    def kernel(pole: Any, order: int) -> Any:
+        growth = time**order / math.factorial(order)
+        return growth * sympy.exp(pole * time)
+
+    return _sum_of_residues(transform, kernel, time)
+
+
+def series_coefficient(function: Rational, index: Any) -> Any:
+    """The coefficient of z**index, z being the field's last variable."""
+    field = function.field
+    last = len(field.variables) - 1
+    # It is the sum of the residues of F(1/z) z**(index − 1).
+    degree = max(function.numerator.degrees()[last] + 1, function.denominator.degrees()[last])
+    above, below = (
+        Rational(
+            field,
+            field.ring.from_dict({(*m[:last], top - m[last]): c for m, c in part.terms()}),
+            field.unit,
+        )
+        for part, top in ((function.numerator, degree - 1), (function.denominator, degree))
+    )
+
+    def kernel(pole: Any, order: int) -> Any:
+        if pole == 0:
+            return sympy.KroneckerDelta(index, order)
+        ways = math.prod(index - k for k in range(order)) / sympy.factorial(order)
+        return ways * pole ** (index - order)
+
+    return _sum_of_residues(above / below, kernel, None)
+
+
+def _sum_of_residues(transform: Rational, kernel: Callable[[Any, int], Any], time: Any) -> Any:
+    field = transform.field
+    variable = field.variables[-1]
+    terms = []
+    for factor, multiplicity in transform.denominator.factor()[1]:
+        coefficients = _by_power(Rational(field, factor, field.unit))
+        if len(coefficients) == 1:
+            continue
+        parts = list(enumerate(_principal_part(transform, coefficients, int(multiplicity))))
+        if len(coefficients) == 2:
+            pole = (field.constant(0) - coefficients[0] / coefficients[1]).as_sympy()
+            terms += [part.as_sympy() * kernel(pole, order) for order, part in parts]
+        elif len(coefficients) == 3:
+            terms += _pair(coefficients, parts, kernel, time)
+        else:
+            root = sympy.Symbol("r")
+            while str(root) in map(str, field.variables):
+                root = sympy.Symbol(f"{root}r")
+            residue = sum(p.as_sympy().subs(variable, root) * kernel(root, n) for n, p in parts)
+            polynomial = sum(c.as_sympy() * root**n for n, c in enumerate(coefficients))
+            # The public constructor would factor the polynomial again, slowly.
+            poly = sympy.PurePoly(polynomial, root)
+            terms.append(sympy.RootSum._new(poly, sympy.Lambda(root, residue), False))
+    return sympy.Add(*terms)
+
+
+def _pair(
+    coefficients: list[Rational],
+    parts: list[tuple[int, Rational]],
+    kernel: Callable[[Any, int], Any],
+    time: Any,
+) -> Iterator[Any]:
+    """The residues at the two roots, centre ± √square, of a quadratic."""
+    c, b, a = coefficients
+    centre = b / a / a.field.constant(-2)
+    square = (centre * centre - c / a).as_sympy()
+    positive = {symbol: sympy.Dummy(positive=True) for symbol in square.free_symbols}
+    oscillates = time is not None and square.xreplace(positive).is_negative
+    for order, part in parts:
+        at_centre, slope = (x.as_sympy() for x in _about(part, centre))
+        if oscillates:
+            frequency = sympy.sqrt(-square)
+            cosine, sine = sympy.cos(frequency * time), sympy.sin(frequency * time)
+            wave = at_centre * cosine - slope * frequency * sine
+            yield 2 * wave * kernel(centre.as_sympy(), order)
+        else:
+            for offset in (sympy.sqrt(square), -sympy.sqrt(square)):
+                yield (at_centre + slope * offset) * kernel(centre.as_sympy() + offset, order)
+
+
+def _about(line: Rational, centre: Rational) -> tuple[Rational, Rational]:
+    zero = line.field.constant(0)
+    constant, slope, *_ = [*_by_power(line), zero, zero]
+    return constant + slope * centre, slope
+
+
+def _principal_part(transform: Rational, factor: list[Rational], multiplicity: int) -> list[Any]:
+    """The coefficients of 1/(s − r), 1/(s − r)², … as functions of a root r of `factor`."""
+    above = _taylor(transform.numerator, transform, factor, range(multiplicity))
+    below = _taylor(transform.denominator, transform, factor, range(multiplicity, 2 * multiplicity))
+    quotient: list[Rational] = []
+    for order in range(multiplicity):
+        rest = above[order]
+        for earlier, term in enumerate(quotient):
+            rest -= term * below[order - earlier]
+        quotient.append(rest / below[0])
+    if len(factor) == 3:
+        quotient = [_as_line(term, factor) for term in quotient]
+    return quotient[::-1]
+
+
+def _taylor(polynomial: Any, like: Rational, factor: list[Rational], orders: range) -> list[Any]:
+    field, found = like.field, []
+    for order in range(orders.stop):
+        if order in orders:
+            term = Rational(field, polynomial, field.unit) / field.constant(math.factorial(order))
+            found.append(_remainder(term, factor))
+        polynomial = polynomial.derivative(len(field.variables) - 1)
+    return found
+
+
+def _as_line(function: Rational, quadratic: list[Rational]) -> Rational:
+    """The same value at the roots of a quadratic, with the root no longer in the denominator."""
+    field = function.field
+    root, zero = field.variable(len(field.variables) - 1), field.constant(0)
+    below = _remainder(Rational(field, function.denominator, field.unit), quadratic)
+    at_other_root, _ = _about(below, zero - quadratic[1] / quadratic[2] - root)
+    above = Rational(field, function.numerator, field.unit) * at_other_root
+    return _remainder(above, quadratic) / _remainder(below * at_other_root, quadratic)
+
+
+def _remainder(polynomial: Rational, divisor: list[Rational]) -> Rational:
+    field = polynomial.field
+    rest = _by_power(polynomial)
+    while len(rest) >= len(divisor):
+        multiple = rest.pop() / divisor[-1]
+        for place, coefficient in enumerate(divisor[:-1], len(rest) + 1 - len(divisor)):
+            rest[place] -= multiple * coefficient
+    root = field.variable(len(field.variables) - 1)
+    return sum((c * root**power for power, c in enumerate(rest)), field.constant(0))
+
+
+def _by_power(polynomial: Rational) -> list[Rational]:
+    """The coefficients of a polynomial in the field's last variable, lowest first."""
+    field = polynomial.field
+    groups: list[dict[Any, Any]] = [{} for _ in range(polynomial.numerator.degrees()[-1] + 1)]
+    for (*others, power), coefficient in polynomial.numerator.terms():
+        groups[power][*others, 0] = coefficient
+    below = Rational(field, polynomial.denominator, field.unit)
+    return [Rational(field, field.ring.from_dict(group), field.unit) / below for group in groups]

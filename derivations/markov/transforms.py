@@ -1,0 +1,78 @@
+"""Transforms of the chance to be up, or down, over time.
+
+A transform discounts the future. That is the same as giving every state one more way out, so the
+state elimination that finds a mean time also finds a transform.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from derivations.errors import InputError
+from derivations.markov.elimination import Elimination, Rows, TooLarge
+from derivations.markov.rational import Field, Rational
+from derivations.markov.system import Step, System
+
+MAX_TICKS = 20_000
+
+
+class NotDetermined(InputError):
+    """The model does not settle the measure, or there is no method for it."""
+
+
+def has_fixed_dwells(system: System) -> bool:
+    """True if all dwells are fixed, and False if all are exponential."""
+    steps = [step for state in system.reachable for step in system.steps[state]]
+    if all(step.spread == 0 for step in steps):
+        return True
+    if all(step.exponential and step.dwell != 0 for step in steps):
+        return False
+    raise NotDetermined("it needs dwells that are all fixed, or all exponential and above zero")
+
+
+def laplace_transform(system: System, field: Field, down: bool) -> Rational:
+    """∫ P(t) exp(−st) dt, where s is the field's last variable."""
+    s, one = field.variable(len(field.variables) - 1), system.one
+    if system.continuous:
+        return _discounted(system, down, lambda step: one, s) / s
+    return _discounted(system, down, lambda step: one / (one + s * step.dwell), None) / s
+
+
+def generating_function(system: System, field: Field, down: bool) -> tuple[Rational, Fraction]:
+    """Σ P(n ticks) zⁿ, where z is the field's last variable; and the tick, which divides dwells."""
+    given = [step.dwell.as_fraction() for s in system.reachable for step in system.steps[s]]
+    if None in given:
+        raise NotDetermined("it needs a number for every fixed dwell")
+    dwells = set(given)
+    tick = Fraction(
+        math.gcd(*(dwell.numerator for dwell in dwells)) or 1,
+        math.lcm(*(dwell.denominator for dwell in dwells)),
+    )
+    if sum(dwells) / tick > MAX_TICKS:
+        raise TooLarge(f"the fixed dwells add up to over {MAX_TICKS:,} times their common divisor")
+    z = field.variable(len(field.variables) - 1)
+    function = _discounted(system, down, lambda s: z ** int(s.dwell.as_fraction() / tick), None)
+    return function / (system.one - z), tick
+
+
+def _discounted(
+    system: System, down: bool, discount: Callable[[Step], Rational], way_out: Rational | None
+) -> Rational:
+    """The chance that the extra way out is taken from a state of the wanted kind."""
+    one = system.one
+    zero = one - one
+    rows: Rows = {state: {} for state in system.reachable}
+    exits = {}
+    for state, row in rows.items():
+        exits[state] = way_out or (zero if system.steps[state] else one)
+        for step in system.steps[state]:
+            kept = step.weight * discount(step)
+            exits[state] += step.weight - kept
+            if step.target != state:
+                row[step.target] = row.get(step.target, zero) + kept
+    wanted = {state: weight for state, weight in exits.items() if (state in system.down) == down}
+    try:
+        chance: Rational = Elimination(rows, exits, system.start, zero).at_start(wanted)
+    except ZeroDivisionError:
+        raise InputError("the chain ends in a loop whose dwells are all zero") from None
+    return chance

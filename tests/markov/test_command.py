@@ -1,0 +1,79 @@
+import json
+import signal
+import sys
+import warnings
+
+import pytest
+
+from derivations.bundled import EXAMPLES
+from derivations.cli import main
+
+TMR, PRISM = EXAMPLES / "models" / "tmr.csv", EXAMPLES / "models" / "redundant.sm"
+
+
+@pytest.fixture
+def derive(monkeypatch, capfd):
+    def derive(file, options):
+        monkeypatch.setattr(sys, "argv", ["derive", "markov", str(file), *options.split()])
+        monkeypatch.setattr(signal, "signal", lambda *_: None)
+        with pytest.raises(SystemExit) as stop, warnings.catch_warnings():
+            main()
+        return stop.value.code, *capfd.readouterr()
+
+    return derive
+
+
+def test_numbers_and_formulas(derive):
+    options = "--down failed --set lambda=1/6 --set mu=1 --time 0 --sensitivity --json"
+    document = json.loads(derive(TMR, options)[1])
+    assert document["values"]["mttf"] == 11
+    assert document["values"]["reliability"] == 1
+    assert document["values"]["mttf_elasticity"]["mu"] == pytest.approx(6 / 11)
+    assert document["formulas"]["mttf_leading"]["text"] == "mu/(6*lambda**2)"
+
+
+def test_the_formula_is_in_the_names_without_a_value(derive):
+    status, out, err = derive(TMR, "--down failed --set mu=1")
+    assert status == 0
+    assert "mttf = (5*lambda + 1)/(6*lambda**2)" in out
+    assert "give a value to lambda" in err
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        ("rate\na,b,1\nb,a,-2", "", "line 3: '-2' is negative"),
+        ("rate\na,b,-x", "", "line 2: '-x' is negative"),
+        ("rate\na,b,1-c", "--set c=2", "line 2: '1-c' is negative"),
+        ("rate\na,b,1/x", "--set x=0", "line 2: '1/x' divides by zero"),
+        ("rate\na,b,2*", "", "line 2: cannot read"),
+        ("rate\na,b,", "", "line 2: the cell 'rate' is empty"),
+        ("rate\na,b,x", "--set y=1", "unknown name 'y'"),
+        ("rate\na,b,x", "--set x", "NAME=VALUE"),
+        ("rate\na,b,1", "--time -1", "negative"),
+        ("rate\na,c,1", "", "unknown state 'b'"),
+        ("probability,dwell\na,b,0.9,1", "", "line 2: the probabilities from 'a' sum to 0.9"),
+        ("probability\na,b,p\na,a,q", "", "sum to p + q"),
+        ("rate,dwell\na,b,1,1", "", "this one has rate and dwell"),
+    ],
+)
+def test_bad_input(derive, tmp_path, text, options, cause):
+    (tmp_path / "model.csv").write_text(f"from,to,{text}")
+    status, out, err = derive(tmp_path / "model.csv", f"--down b {options}")
+    assert (status, out) == (2, "")
+    assert cause in err
+
+
+def test_prism_and_jani(derive, tmp_path):
+    stormpy = pytest.importorskip("stormpy")
+    program = stormpy.parse_prism_program(PRISM, prism_compatibility=True)
+    (tmp_path / "model.jani").write_text(str(program.to_jani([])[0]))
+    for file in (PRISM, tmp_path / "model.jani"):
+        assert "mttf = (3*lambda + mu)/(2*lambda**2)" in derive(file, "--down down --set N=2")[1]
+        assert "give a value to N" in derive(file, "--down down")[2]
+        assert "unknown label 'dawn'" in derive(file, "--down dawn --set N=2")[2]
+
+
+def test_prism_without_stormpy(derive, monkeypatch):
+    monkeypatch.setitem(sys.modules, "stormpy", None)
+    assert "pip install" in derive(PRISM, "--down down")[2]

@@ -1,0 +1,118 @@
+import mpmath
+import pytest
+import sympy as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from derivations.bundled import EXAMPLES
+from derivations.markov import Chain, Formulas, TooLarge, read_chain, sensitivities, solve
+from derivations.markov.symbolic import OVER_TIME, STEADY
+from derivations.report import close, identical
+
+lam, mu, c, n, p, R, S, T, t = sp.symbols("lambda mu c n p R S T t")
+PAIRS = st.tuples(st.integers(0, 3), st.integers(0, 3))
+
+
+def example(name, down, values=None):
+    return Formulas(read_chain(EXAMPLES / "models" / f"{name}.csv", down=down), values)
+
+
+def number(formula, point):
+    """Evaluate a formula, summing over roots numerically."""
+
+    def over_roots(total):
+        polynomial = sp.Poly(total.poly.as_expr().subs(point), total.poly.gen)
+        return sum(total.fun(root) for root in polynomial.nroots(n=40, maxsteps=500))
+
+    summed = formula.xreplace({total: over_roots(total) for total in formula.atoms(sp.RootSum)})
+    return sp.re(summed.subs(point).evalf(40, chop=1e-30))
+
+
+def test_duplex_with_coverage():
+    formulas = example("duplex", "failed")
+    expected = (lam * (1 + 2 * c) + mu) / (2 * lam * (lam + (1 - c) * mu))
+    assert identical(formulas.formula("mttf"), expected)
+    assert formulas.rare_names == {"lambda": 1}
+    assert example("duplex", "failed", {"c": 1}).leading_term("mttf") == mu / (2 * lam**2)
+
+
+def test_triple_modular_redundancy():
+    assert identical(example("tmr", "failed").formula("mttf"), 5 / (6 * lam) + mu / (6 * lam**2))
+    unrepaired = example("tmr", "failed", {"mu": 0}).formula("reliability")
+    assert unrepaired == 3 * sp.exp(-2 * lam * t) - 2 * sp.exp(-3 * lam * t)
+
+
+def test_raid6():
+    leading = example("raid6", "data lost").leading_term("mttf")
+    assert identical(leading, mu**2 / (n * (n - 1) * (n - 2) * lam**3))
+
+
+def test_inspection():
+    formulas = example("inspection", "repair")
+    assert identical(formulas.formula("availability"), (T + S) / (T + S + p * R))
+    assert identical(formulas.formula("mttf"), (T + S) / p)
+    assert identical(formulas.formula("mttf_std") ** 2, (T + S) ** 2 * (1 - p) / p**2)
+
+
+def test_mean_times_as_names():
+    moves = [(2, 1, "2/MTTF"), (1, 2, "1/MTTR"), (1, 0, "1/MTTF")]
+    assert str(Formulas(Chain(moves, down=[0])).leading_term("mttf")) == "MTTF**2/(2*MTTR)"
+
+
+def test_sympy_entries_keep_their_symbols():
+    u = sp.Symbol("u", positive=True)
+    chain = Chain([(0, 0, sp.exp(-u)), (0, 1, 1 - sp.exp(-u))], down=[1], kind="discrete")
+    assert identical(Formulas(chain).formula("mttf"), 1 / (1 - sp.exp(-u)))
+    assert identical(Formulas(chain).formula("reliability"), sp.exp(-u) ** t)
+
+
+def test_repeated_and_complex_poles():
+    erlang = Formulas(Chain([(k, k + 1, "mu") for k in range(3)], down=[3]))
+    expected = (1 + mu * t + (mu * t) ** 2 / 2) * sp.exp(-mu * t)
+    assert identical(erlang.formula("reliability"), expected)
+    ring = Formulas(Chain([(k, (k + 1) % 3, 2) for k in range(3)], down=[0]))
+    expected = (1 + 2 * sp.exp(-3 * t) * sp.cos(sp.sqrt(3) * t)) / 3
+    assert identical(ring.formula("point_unavailability"), expected)
+
+
+@pytest.mark.parametrize("size", [2, 3])
+def test_repeated_irreducible_factors(size):
+    moves = [(k, k + 1, "a") for k in range(2 * size)]
+    moves += [(size - 1, 0, "b"), (2 * size - 1, size, "b")]
+    chain, values = Chain(moves, down=[2 * size]), {"a": 2, "b": 3}
+    formulas, point = Formulas(chain), values | {"t": 2}
+    assert close(
+        number(formulas.formula("reliability"), point), solve(chain, values, 2)["reliability"]
+    )
+    for measure, by_name in sensitivities(chain, values, 2).items():
+        assert close(number(formulas.sensitivity(measure, "b"), point), by_name["b"].derivative)
+
+
+def agree(chain, values, time):
+    expected, formulas = solve(chain, values, time), Formulas(chain)
+    for measure in STEADY:
+        assert close(formulas.formula(measure).subs(values), expected[measure])
+    for measure in OVER_TIME:
+        found = number(Formulas(chain, values).formula(measure), {t: time})
+        assert mpmath.almosteq(found, expected[measure], 1e-12, 1e-25)
+
+
+@settings(max_examples=40)
+@given(st.dictionaries(PAIRS, st.sampled_from(["a", "2*a", "b", "a+b", "a*b"]), min_size=1))
+def test_formulas_agree_with_numbers_in_continuous_time(rates):
+    chain = Chain([(*pair, rate) for pair, rate in rates.items()], down=[list(rates)[-1][1]])
+    agree(chain, {name: {"a": 1, "b": 3}[name] for name in chain.names}, 2)
+
+
+@settings(max_examples=30)
+@given(st.lists(PAIRS, min_size=4, max_size=4), st.integers(1, 2), st.booleans())
+def test_formulas_agree_with_numbers_for_dwells(targets, dwell, exponential):
+    moves = [(k, pair[0], "q", 1, None, exponential) for k, pair in enumerate(targets)]
+    moves += [(k, pair[1], "1-q", dwell, None, exponential) for k, pair in enumerate(targets)]
+    agree(Chain(moves, down=[3], kind="semi-markov"), {"q": sp.Rational(1, 3)}, 5)
+
+
+def test_a_formula_beyond_the_budget_is_refused():
+    moves = [(i, j, f"r{i}{j}") for i in range(9) for j in range(9) if i != j]
+    with pytest.raises(TooLarge):
+        Formulas(Chain(moves, down=[8])).formula("mttf")
