@@ -23,7 +23,7 @@ Progress = Callable[[int, int, int], None]  # steps done, steps in all, states i
 
 _COMPILED = "derivations.network.compiled"
 _STATES_BEFORE_COMPILING = 150_000  # Python needs about as long for these as Numba needs to load
-_STATES_BEFORE_FORECAST = 50_000
+_STATES_BEFORE_FORECAST = 10_000
 _INTERPRETER_BYTES = 250e6
 _MOST_STATES = 2**29  # so that 32 bits can index their successors
 _BLOCK = 1024

@@ -1,13 +1,12 @@
 """A network whose links and nodes fail independently of each other."""
 
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from derivations.errors import InputError, unknown_name
-from derivations.files import exact
+from derivations.files import exact, normal_name
 
 Terminals = Iterable[Any] | None
 
@@ -112,7 +111,7 @@ class Network:
 
     def find(self, name: Any, kind: str = "node") -> int:
         """The position of a node in `nodes`; `kind` is what an error calls it."""
-        for spelling in (str(name), unicodedata.normalize("NFC", str(name).strip())):
+        for spelling in (str(name), normal_name(str(name))):
             if spelling in self.index:
                 return self.index[spelling]
             if spelling in self.aliases:

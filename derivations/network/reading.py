@@ -1,7 +1,6 @@
 """Networks from tables, graph files and NetworkX."""
 
 import re
-import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Mapping
@@ -9,7 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from derivations.errors import InputError, InputWarning
-from derivations.files import Column, ReadOptions, read_table, read_text, warn_similar_names
+from derivations.files import (
+    Column,
+    ReadOptions,
+    normal_name,
+    read_table,
+    read_text,
+    warn_similar_names,
+)
 from derivations.network.graph_files import (
     PROBABILITY_NAMES,
     GraphFile,
@@ -118,7 +124,7 @@ def _text(record: Record, *names: str) -> str:
         if isinstance(value, list):  # a tuple, as in NetworkX's grids
             value = f"({', '.join(map(str, value))})"
         if not isinstance(value, Record | None) and (text := str(value).strip()):
-            return unicodedata.normalize("NFC", text)
+            return normal_name(text)
     return ""
 
 

@@ -180,7 +180,7 @@ def in_fractions(links):
 def test_a_hopeless_network_is_refused_early():
     layers = []
     with pytest.raises(TooLarge, match="memory limit of 2 GB"):
-        reliability(grid(25, 25, 0.9), [1, 625], progress=lambda *report: layers.append(report[2]))
+        reliability(grid(18, 18, 0.9), [1, 324], progress=lambda *report: layers.append(report[2]))
     assert max(layers) < 200_000
 
 

@@ -191,3 +191,8 @@ def test_damaged_files_are_read_or_refused(read, kind, data):
         text = text[:start] + data.draw(scraps) + text[start + data.draw(st.integers(0, 12)) :]
     with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
         assert 0 <= reliability(read(kind, text)).reliability <= 1
+
+
+def test_other_unicode_spellings_name_the_same_node(read):
+    network = read("csv", "source,target,p\nOrle\u0301ans,Paris,0.5\nＰａｒｉｓ,Lyon,0.5\n")
+    assert reliability(network, ["Orléans", "Ｌｙｏｎ"]).reliability == 0.25

@@ -13,6 +13,7 @@ from derivations.report.plots import Chart, canvas, literal
 Positions = Mapping[str, tuple[float, float]]
 
 _MARGIN = 0.3  # inches
+_NAME_MARGIN = 0.52  # leaves room for a name beside the outermost nodes
 _TALLEST = 3.4
 _SCALE_HEIGHT = 0.55
 _BULGE = 0.11  # between parallel links
@@ -42,10 +43,11 @@ def network_diagram(
 
     marked = {network.nodes[network.find(terminal)] for terminal in terminals}
     floor = _SCALE_HEIGHT if weights is not None else 0
-    centres = _fitted(positions or _layout(network), floor)
-    height = max(y for _, y in centres.values()) + _MARGIN
     named = len(network.nodes) <= _MOST_NAMED
     inside = named and max(map(len, network.nodes)) <= 2
+    side = _NAME_MARGIN if named and not inside else _MARGIN
+    centres = _fitted(positions or _layout(network), side, floor)
+    height = max(y for _, y in centres.values()) + _MARGIN
     radius = (8 if len(network.nodes) <= 16 else 6) if inside else (3 if named else 1.5)  # points
 
     looks = [{"color": _PLAIN, "linewidth": 0.9} for _ in network.links]
@@ -129,10 +131,10 @@ def _layout(network: Network) -> Positions:
     return dict(zip(nodes, points.round(3), strict=True))
 
 
-def _fitted(positions: Positions, floor: float) -> dict[str, Any]:
+def _fitted(positions: Positions, side: float, floor: float) -> dict[str, Any]:
     points = np.array(list(positions.values()), dtype=float)
     points -= points.min(axis=0)
-    room = np.array([style.COLUMN_WIDTH, _TALLEST]) - 2 * _MARGIN
+    room = np.array([style.COLUMN_WIDTH - 2 * side, _TALLEST - 2 * _MARGIN])
     points /= (points.max(axis=0) / room).max() or 1
     points += ((style.COLUMN_WIDTH - points[:, 0].max()) / 2, _MARGIN + floor)
     return dict(zip(map(str, positions), points, strict=True))
