@@ -1,6 +1,5 @@
 """The true time to a malfunction, which needs all 3ⁿ states."""
 
-from collections.abc import Callable
 from itertools import product
 from typing import Any
 
@@ -8,6 +7,7 @@ import mpmath
 from flint import arb, ctx
 
 from derivations.errors import InputError
+from derivations.markov.elimination import Elimination, Rows, Vector
 from derivations.papers.durations import TimeToMalfunction
 from derivations.papers.ring_arbiter.design import Ring
 from derivations.papers.ring_arbiter.visits import BITS, Visit, as_mpf, kappa, rho, visits, wide
@@ -31,10 +31,16 @@ def time_to_malfunction(ring: Ring) -> TimeToMalfunction:
         short, long = wide(ring.pass_time), wide(ring.pass_time + ring.grant_time)
         dwell = [long if state[-1] == 2 else short for state in states]
 
-        total = _total_until_absorbed(moves, fails)
-        mean = total([sum(p * dwell[j] for j, p in row.items()) for row in moves])
-        gain = [time * (time + 2 * rest) for time, rest in zip(dwell, mean, strict=True)]
-        square = total([sum(p * gain[j] for j, p in row.items()) for row in moves])
+        onward = {i: {j: p for j, p in row.items() if j != i} for i, row in moves.items()}
+        system = Elimination(onward, fails, 0, arb(0))
+
+        def total(gain: list[Any]) -> list[Any]:
+            """From each state, the mean sum of the `gain` of each state that is entered."""
+            sums = system.solve({i: sum(p * gain[j] for j, p in moves[i].items()) for i in moves})
+            return [sums[i] for i in moves]
+
+        mean = total(dwell)
+        square = total([time * (time + 2 * rest) for time, rest in zip(dwell, mean, strict=True)])
 
         weights = [_weight(state, kernels) for state in states]
         first, second = (
@@ -46,18 +52,18 @@ def time_to_malfunction(ring: Ring) -> TimeToMalfunction:
 
 def _transitions(
     states: list[tuple[int, ...]], kernels: list[tuple[Visit, Visit]]
-) -> tuple[list[dict[int, Any]], list[Any]]:
+) -> tuple[Rows, Vector]:
     """The rows of B₁, without the entries that are always zero, and the column B₂ of (1.1)."""
     number = {state: i for i, state in enumerate(states)}
-    moves, fails = [], []
-    for last, *others in states:
+    moves, fails = {}, {}
+    for i, (last, *others) in enumerate(states):
         if last == 3:
             modes, failing = {2: arb(1)}, arb(0)
         else:
             *surviving, failing = kernels[others.count(2)][last - 1]
             modes = dict(enumerate(surviving, start=1))
-        moves.append({number[*others, mode]: p for mode, p in modes.items()})
-        fails.append(failing)
+        moves[i] = {number[*others, mode]: p for mode, p in modes.items()}
+        fails[i] = failing
     return moves, fails
 
 
@@ -66,41 +72,3 @@ def _weight(state: tuple[int, ...], kernels: list[tuple[Visit, Visit]]) -> Any:
     for first, second in kernels[: state.count(2)]:
         weight *= rho(first, second)
     return weight
-
-
-def _total_until_absorbed(
-    moves: list[dict[int, Any]], fails: list[Any]
-) -> Callable[[list[Any]], list[Any]]:
-    """Eliminate the states without a subtraction, the one that adds the fewest arrows first.
-
-    The result maps a gain at each step from each state to the mean total from each state.
-    """
-    rows = {i: {j: p for j, p in row.items() if j != i} for i, row in enumerate(moves)}
-    sources: dict[int, set[int]] = {i: set() for i in rows}
-    for i, row in rows.items():
-        for j in row:
-            sources[j].add(i)
-    fails, steps = list(fails), []
-    while rows:
-        k = min(rows, key=lambda state: len(rows[state]) * len(sources[state]))
-        row = rows.pop(k)
-        leaves = sum(row.values(), fails[k]).mid()
-        shares = {i: (rows[i].pop(k) / leaves).mid() for i in sources[k]}
-        for i, share in shares.items():
-            target = rows[i]
-            target.update({j: share * p + target.get(j, 0) for j, p in row.items() if j != i})
-            fails[i] += share * fails[k]
-        for j in row:
-            sources[j] = (sources[j] | sources[k]) - {j, k}
-        steps.append((k, row, leaves, shares))
-
-    def total(gains: list[Any]) -> list[Any]:
-        totals = list(gains)
-        for k, _, _, shares in steps:
-            for i, share in shares.items():
-                totals[i] += share * totals[k]
-        for k, row, leaves, _ in reversed(steps):
-            totals[k] = (sum((p * totals[j] for j, p in row.items()), totals[k]) / leaves).mid()
-        return totals
-
-    return total
