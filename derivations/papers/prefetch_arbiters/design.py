@@ -1,0 +1,53 @@
+"""The description of one arbiter and its load."""
+
+from dataclasses import KW_ONLY, dataclass
+from fractions import Fraction
+from typing import Any
+
+from derivations.errors import InputError, unknown_name
+from derivations.papers.prefetch_arbiters.timing import DaisyTiming, IndependentTiming, require
+from derivations.parameters import Integer, Real
+
+MAX_CELLS = 8  # RDA has n·2ⁿ⁻¹ + 1 states
+
+_TIMINGS: dict[str, Any] = {
+    "BDA": DaisyTiming,
+    "RDA": DaisyTiming,
+    "BIA": IndependentTiming,
+    "RIA": IndependentTiming,
+    "polling": DaisyTiming,
+}
+DESIGNS = tuple(_TIMINGS)
+
+_KINDS = {
+    "cells": Integer(at_least=1, at_most=MAX_CELLS),
+    "request_rate": Real(above=0),
+    "malfunction": Real(at_least=0, at_most=1),
+}
+
+
+@dataclass(frozen=True)
+class Arbiter:
+    """One of the `DESIGNS`. The defaults, `timing` included, are those of Table 3.1."""
+
+    design: str
+    _: KW_ONLY
+    cells: int = 3
+    request_rate: Fraction | float = 1e-3  # u, of each device, per ns
+    malfunction: Fraction | float = 3.6e-8  # W, the chance that a race ends in a malfunction
+    timing: Any = None  # an IndependentTiming for BIA and RIA, or else a DaisyTiming
+
+    def __post_init__(self) -> None:
+        if self.design not in _TIMINGS:
+            raise unknown_name("design", str(self.design), DESIGNS)
+        for name, kind in _KINDS.items():
+            object.__setattr__(self, name, kind.check(name, getattr(self, name)))
+        expected = _TIMINGS[self.design]
+        if self.timing is None:
+            object.__setattr__(self, "timing", expected())
+        if not isinstance(self.timing, expected):
+            raise InputError(f"the timing of {self.design} must be a {expected.__name__}")
+        if self.design == "polling":
+            inequality = "setup_time + hold_time ≤ cells × cell_delay"
+            lap = self.cells * self.timing.cell_delay
+            require("a polling arbiter", inequality, self.timing.window, lap)

@@ -1,0 +1,146 @@
+"""The arbiters as request lines, flip-flops and timers, run one event at a time.
+
+Nothing here knows a state or a transition probability of the models. Each function starts with
+no request raised and returns the time of the first malfunction, or NEVER if it gives up.
+"""
+
+import numpy as np
+from numba import njit
+from numpy.random import Generator
+
+NEVER = np.inf
+NOBODY = -1
+MAX_EVENTS = 10_000_000
+
+
+@njit(cache=True)
+def daisy_chain(
+    rng: Generator,
+    cells: int,
+    rate: float,
+    malfunction: float,
+    prefetch: bool,
+    service: float,
+    lead: float,
+    cell_delay: float,
+    acknowledge: float,
+    setup: float,
+    hold: float,
+) -> float:
+    """A grant runs down the chain until a cell's flip-flop catches it."""
+    rises = np.array([rng.exponential(1 / rate) for _ in range(cells)])
+    raised = np.full(cells, NEVER)  # when each line that waits for the grant went up
+    grant = chosen = owner = resting = NOBODY
+    sweep_start = edge = 0.0
+    latches = acknowledges = finishes = NEVER
+    for _ in range(MAX_EVENTS):
+        device = int(rises.argmin())
+        now = min(rises[device], latches, acknowledges, finishes)
+        if now == latches:
+            caught = raised[grant] <= max(sweep_start, edge - setup)
+            if not caught and raised[grant] < NEVER:
+                if rng.random() < malfunction:
+                    return edge
+                caught = rng.random() < 0.5
+            if caught:
+                raised[grant], chosen, grant = NEVER, grant, NOBODY
+                latches, acknowledges = NEVER, max(now, edge + acknowledge)
+            else:
+                grant, edge = grant + 1, edge + cell_delay
+                latches = edge + hold
+        elif now == acknowledges:
+            acknowledges = NEVER
+        elif now == finishes:
+            resting, owner, finishes = owner, NOBODY, NEVER
+        else:
+            raised[device], rises[device] = now, NEVER
+
+        if chosen != NOBODY and acknowledges == NEVER and owner == NOBODY:
+            owner, chosen, finishes = chosen, NOBODY, now + service
+        if grant == NOBODY and chosen == NOBODY:
+            if resting != NOBODY:
+                rises[resting], resting = now + rng.exponential(1 / rate), NOBODY
+            if raised.min() < NEVER and (prefetch or owner == NOBODY):
+                grant, sweep_start, edge = 0, now, now + lead
+                latches = edge + hold
+    return NEVER
+
+
+@njit(cache=True)
+def independent_request(
+    rng: Generator,
+    cells: int,
+    rate: float,
+    malfunction: float,
+    prefetch: bool,
+    service: float,
+    decision: float,
+    window: float,
+    tail_factor: float,
+    decay_rate: float,
+) -> float:
+    """All lines meet in one flip-flop with many inputs, the resolver."""
+    rises = np.array([rng.exponential(1 / rate) for _ in range(cells)])
+    raised = np.full(cells, NEVER)
+    owner = resting = chosen = NOBODY
+    engaged = hidden = exposed = False
+    entered = 0.0
+    closes = grants = finishes = NEVER
+    for _ in range(MAX_EVENTS):
+        device = int(rises.argmin())
+        now = min(rises[device], closes, grants, finishes)
+        if now == closes:
+            exposed = (raised < NEVER).sum() > 1
+            if exposed and hidden:
+                # The race began behind a service, and does harm only if it outlasts it.
+                lasts = (np.log(tail_factor) + rng.exponential(1.0)) / decay_rate
+                exposed = entered + lasts > grants - decision
+            chosen, closes = int(raised.argmin()), NEVER
+            raised[chosen] = NEVER
+        elif now == finishes:
+            resting, owner, finishes = owner, NOBODY, NEVER
+        elif now == grants:
+            if exposed and rng.random() < malfunction:
+                return now
+            owner, engaged, grants, finishes = chosen, False, NEVER, now + service
+        else:
+            raised[device], rises[device] = now, NEVER
+
+        if not engaged:
+            if resting != NOBODY:
+                rises[resting], resting = now + rng.exponential(1 / rate), NOBODY
+            if raised.min() < NEVER and (prefetch or owner == NOBODY):
+                engaged, entered, closes = True, now, now + window
+                hidden = owner != NOBODY
+                grants = (finishes if hidden else now) + decision
+    return NEVER
+
+
+@njit(cache=True)
+def polling(
+    rng: Generator,
+    cells: int,
+    rate: float,
+    malfunction: float,
+    service: float,
+    cell_delay: float,
+    acknowledge: float,
+    setup: float,
+    hold: float,
+) -> float:
+    """A counter addresses the devices in turn, and one flip-flop samples the addressed line."""
+    # The round before time 0 found every line low.
+    sampled = hold + cell_delay * (np.arange(cells) - cells)
+    rises = np.array([last + rng.exponential(1 / rate) for last in sampled])
+    address, edge = 0, 0.0
+    for _ in range(MAX_EVENTS):
+        caught = rises[address] <= edge - setup
+        if not caught and rises[address] <= edge + hold:
+            if rng.random() < malfunction:
+                return edge
+            caught = rng.random() < 0.5
+        if caught:
+            edge += acknowledge + service
+            rises[address] = edge + rng.exponential(1 / rate)
+        address, edge = (address + 1) % cells, edge + cell_delay
+    return NEVER

@@ -1,0 +1,65 @@
+"""One row of a semi-Markov model, and the probabilities of waiting that all models use."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+import mpmath
+
+IDLE = "idle"
+
+
+@dataclass
+class Step:
+    """Where a state leads without a malfunction, the chance of one, and the mean time taken."""
+
+    moves: dict[Hashable, Any] = field(default_factory=lambda: defaultdict(mpmath.mpf))
+    failure: Any = 0
+    dwell: Any = 0
+
+    def add(self, other: "Step", weight: Any) -> None:
+        """Mix in `other`, which happens with probability `weight`."""
+        for target, probability in other.moves.items():
+            self.moves[target] += weight * probability
+        self.failure += weight * other.failure
+        self.dwell += weight * other.dwell
+
+
+Model = dict[Hashable, Step]
+
+
+def real(number: Any) -> Any:
+    """A fraction at the working precision."""
+    return mpmath.mpf(number.numerator) / number.denominator
+
+
+def silent(rate: Any, time: Any) -> Any:
+    """The probability of no request in `time`."""
+    return mpmath.exp(-rate * time)
+
+
+def requests(rate: Any, time: Any) -> Any:
+    """The probability of a request in `time`."""
+    return -mpmath.expm1(-rate * time)
+
+
+def exactly(count: int, devices: int, rate: Any, time: Any) -> Any:
+    """The probability that `count` of the `devices` request in `time`."""
+    chosen = requests(rate, time) ** count * silent((devices - count) * rate, time)
+    return mpmath.binomial(devices, count) * chosen
+
+
+def decay_integral(rate: Any, start: Any, end: Any) -> Any:
+    """The integral of exp(−rate·x) from `start` to `end`, for a rate of either sign or none."""
+    if rate == 0:
+        return end - start
+    return silent(rate, start) * requests(rate, end - start) / rate
+
+
+def after_idling(starts: list[Step], rate: Any) -> Step:
+    """Eqs. (2.1) and (2.18): wait for the first request, which is any device's alike."""
+    step = Step(dwell=1 / (len(starts) * rate))
+    for start in starts:
+        step.add(start, mpmath.mpf(1) / len(starts))
+    return step
