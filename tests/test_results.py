@@ -25,7 +25,12 @@ def test_values_are_strict_json(value, encoded):
 
 @pytest.mark.parametrize(
     ("name", "typeset"),
-    [("local", r"\mathrm{local}"), ("λ_disk", r"\lambda_{\mathrm{disk}}"), ("mu1", r"\mu_{1}")],
+    [
+        ("local", r"\mathrm{local}"),
+        ("λ_disk", r"\lambda_{\mathrm{disk}}"),
+        ("mu1", r"\mu_{1}"),
+        ("E[T_1+T_2]", "E[T_1+T_2]"),
+    ],
 )
 def test_names_survive_typesetting(name, typeset):
     assert latex(sympy.Symbol(name)) == typeset

@@ -66,6 +66,9 @@ class _Printer(LatexPrinter):
         return [last, *others] if is_complement else terms
 
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
+        # SymPy would gather the subscripts of a whole expression, such as E[T_1+T_2], into one.
+        if "[" in expr.name:
+            return str(expr.name)
         # SymPy reads endings as accents and fonts, so that `local` would become a script "lo".
         if not re.fullmatch(r"\w+", expr.name):
             return str(super()._print_Symbol(expr, style))
