@@ -1,0 +1,21 @@
+"""The paper's symbols, and its formulas and numbers as far as our garbled copy can be read."""
+
+import sympy as sp
+
+p, q, F, lam = sp.symbols("p q F lambda", positive=True)
+s, t, tau = sp.symbols("s t tau", positive=True)
+# The laws of the sum of one, two and three run times, at the deadline.
+CONVOLUTIONS = (F, sp.Symbol("F^{(2)}"), sp.Symbol("F^{(3)}"))
+# The means of the shortest, middle and longest run time, and of the sums of the first few.
+ORDERED_MEANS = tuple(sp.Symbol(f"E[T_{{({k})}}]") for k in (1, 2, 3))
+SUM_MEANS = tuple(sp.Symbol(f"E[{terms}]") for terms in ("T_1", "T_1+T_2", "T_1+T_2+T_3"))
+
+# Eq. (7): the values behind Figure 2.
+PARAMETERS = {p: sp.Rational("0.9"), lam: sp.Integer(10)}
+
+EQ_1 = (1 - q * F) ** 3 - (1 - F) ** 3 + 3 * p**2 * q * F**3
+EQ_2 = p * (F + q * (CONVOLUTIONS[1] + q * CONVOLUTIONS[2]))
+EQ_3 = 3 * p**2 - 2 * p**3
+EQ_4 = 1 - (1 - p) ** 3
+EQ_5 = p**2 * ORDERED_MEANS[1] + (1 - p**2) * ORDERED_MEANS[2]
+EQ_6 = p * SUM_MEANS[0] + p * (1 - p) * SUM_MEANS[1] + (1 - p) ** 2 * SUM_MEANS[2]
