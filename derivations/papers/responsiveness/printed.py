@@ -8,7 +8,7 @@ s, t, tau = sp.symbols("s t tau", positive=True)
 CONVOLUTIONS = (F, sp.Symbol("F^{(2)}"), sp.Symbol("F^{(3)}"))
 # The means of the shortest, middle and longest run time, and of the sums of the first few.
 ORDERED_MEANS = tuple(sp.Symbol(f"E[T_{{({k})}}]") for k in (1, 2, 3))
-SUM_MEANS = tuple(sp.Symbol(f"E[{terms}]") for terms in ("T_1", "T_1+T_2", "T_1+T_2+T_3"))
+SUM_MEANS = sp.symbols("E[T_{1}] E[T_{1}+T_{2}] E[T_{1}+T_{2}+T_{3}]")
 
 # Eq. (7): the values behind Figure 2.
 PARAMETERS = {p: sp.Rational("0.9"), lam: sp.Integer(10)}
