@@ -15,7 +15,7 @@ from typing import Any
 
 from derivations.markov import Chain, Formulas, solve
 
-PEER_LIMIT = 60  # CPU seconds
+PEER_LIMIT = 40  # CPU seconds
 POINT = {"lam1": 2, "lam2": 3, "mu": 5}
 
 
@@ -115,4 +115,4 @@ if __name__ == "__main__":
         process.start()
         process.join()
         if process.exitcode:
-            print(f"{job[1]} × {job[2]:<4} {job[0].__name__:<8} no result within {PEER_LIMIT} s")
+            print(f"{job[1]} × {job[2]:<4} {job[0].__name__:<8} failed, or passed {PEER_LIMIT} s")

@@ -6,12 +6,12 @@ in its source before it is taken. A state that no transition leaves is never lef
 """
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal
 
 from derivations.errors import InputError, unknown_name
-from derivations.files import normal_name
+from derivations.files import Expression, normal_name
 from derivations.markov.entries import as_entry, as_fraction, names_in, value_of
 from derivations.markov.system import Step, System
 from derivations.results import format_value
@@ -121,6 +121,27 @@ class Chain:
             steps[self._index[move.source]].append(step)
         down = frozenset(self._index[state] for state in self.down)
         return System(steps, down, self._index[self.start], one, self.kind == "continuous")
+
+    def in_sympy(self) -> list[Transition]:
+        """The transitions, with every entry as a SymPy expression."""
+        import sympy
+
+        symbols = {name: sympy.Symbol(name) for name in self.names}
+
+        def converted(entry: Any) -> Any:
+            if isinstance(entry, Expression):
+                return entry.evaluate(symbols, sympy.Rational)
+            return sympy.Rational(entry) if isinstance(entry, Fraction) else entry
+
+        return [
+            replace(
+                m,
+                weight=converted(m.weight),
+                dwell=converted(m.dwell),
+                dwell_std=converted(m.dwell_std),
+            )
+            for m in self.transitions
+        ]
 
     def _parsed(self, given: Transition | Sequence[Any]) -> Transition:
         move = given if isinstance(given, Transition) else Transition(*given)

@@ -1,6 +1,5 @@
 """Rational functions in lowest terms, on flint's polynomials, with a budget for their size."""
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -9,9 +8,9 @@ from flint import fmpz_mpoly_ctx
 
 from derivations.markov.elimination import TooLarge
 
-MAX_TERMS = 3000
+MAX_TERMS = 6000
 # Work is counted, not timed, so that a model gets its formula on every machine or on none.
-_WORK_PER_TERM = 50_000
+_WORK_PER_TERM = 10_000
 _WORK_PER_OPERATION = 300
 
 
@@ -25,9 +24,9 @@ class Field:
         self.max_terms = max_terms
         self.renew_budget()
 
-    def renew_budget(self) -> None:
-        """Allow the work of one more formula."""
-        self._work_left = _WORK_PER_TERM * self.max_terms
+    def renew_budget(self, formulas: int = 1) -> None:
+        """Allow the work of so many more formulas."""
+        self._work_left = formulas * _WORK_PER_TERM * self.max_terms
 
     def constant(self, number: Fraction | int) -> "Rational":
         """A number as a rational function."""
@@ -144,30 +143,48 @@ class Rational:
         sign = 1 if denominator.leading_coefficient() > 0 else -1
         return Rational(self.field, sign * numerator, sign * denominator)
 
-    def as_sympy(self) -> Any:
-        """The function in SymPy, factored."""
-        import sympy
-
-        def expression(polynomial: Any) -> Any:
-            return sympy.Add(
-                *(
-                    int(c) * math.prod(x ** int(n) for x, n in zip(symbols, m, strict=False) if n)
-                    for m, c in polynomial.terms()
-                )
-            )
-
+    def as_sympy(self, outer: Sequence[int] = ()) -> Any:
+        """The function in SymPy, factored, with terms collected by the `outer` variables."""
         if self.terms > self.field.max_terms:
             raise TooLarge("the formula is too large to be of use")
-        symbols = [sympy.Symbol(x) if isinstance(x, str) else x for x in self.field.variables]
-        factors = []
-        for part, side in ((self.numerator, 1), (self.denominator, -1)):
-            content, irreducibles = part.factor()
-            factors.append(sympy.Integer(int(content)) ** side)
-            for factor, power in irreducibles:
-                # People write 1 − c, not −(c − 1).
-                sign = -1 if factor.coeffs()[-1] < 0 else 1
-                factors += [sign ** int(power), expression(sign * factor) ** (side * int(power))]
-        return sympy.Mul(*factors)
+        return _factored(self.field, self.numerator, outer, 1, self.denominator)
+
+
+def _factored(field: Field, above: Any, outer: Sequence[int], cofactor: Any, below: Any) -> Any:
+    import sympy
+
+    (top, tops), (bottom, bottoms) = above.factor(), below.factor()
+    number = sympy.Rational(int(top), int(bottom))
+    factors = []
+    for factor, power in [*tops, *((factor, -power) for factor, power in bottoms)]:
+        # People write 1 − c, not −(c − 1).
+        if number < 0 and power % 2 and factor.coeffs()[-1] < 0:
+            number, factor = -number, -factor
+        factors.append(_collected(field, factor, outer) ** int(power))
+    return sympy.Mul(number, cofactor, *factors)
+
+
+def _collected(field: Field, polynomial: Any, outer: Sequence[int]) -> Any:
+    import sympy
+
+    symbols = [sympy.Symbol(x) if isinstance(x, str) else x for x in field.variables]
+
+    def product(powers: Any) -> Any:
+        return sympy.Mul(*(x ** int(n) for x, n in zip(symbols, powers, strict=False) if n))
+
+    groups: dict[tuple[int, ...], dict[Any, Any]] = {}
+    for powers, coefficient in polynomial.terms():
+        shared = tuple(n if index in outer else 0 for index, n in enumerate(powers))
+        rest = tuple(0 if index in outer else n for index, n in enumerate(powers))
+        groups.setdefault(shared, {})[rest] = coefficient
+    if len(groups) in (1, len(polynomial)):
+        return sympy.Add(*(int(c) * product(powers) for powers, c in polynomial.terms()))
+    return sympy.Add(
+        *(
+            _factored(field, field.ring.from_dict(terms), (), product(shared), field.unit)
+            for shared, terms in groups.items()
+        )
+    )
 
 
 def _coprime(left: Any, right: Any) -> tuple[Any, Any, Any]:

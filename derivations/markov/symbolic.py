@@ -54,7 +54,8 @@ class Formulas:
         function = self.rational(measure)
         if function is None:
             return sympy.oo
-        return sympy.sqrt(function.as_sympy()) if measure == "mttf_std" else function.as_sympy()
+        formula = function.as_sympy(self._rate_variables)
+        return sympy.sqrt(formula) if measure == "mttf_std" else formula
 
     def rational(self, measure: str) -> Rational | None:
         """A steady measure as two flint polynomials; the variance for mttf_std; None for ∞."""
@@ -125,22 +126,36 @@ class Formulas:
         ]
         repairs = [step.weight for state, step in moves if depth[step.target] < depth[state]]
         rare = {}
-        for variable in self._variables:
+        for index, variable in enumerate(self._variables):
             alone = [int(x == variable) for x in self._variables]
-            if system.continuous and any(s.weight.degree(alone) is None for _, s in moves):
-                continue  # A share, such as c in (1 − c)λ.
+            if system.continuous and index not in self._rate_variables:
+                continue
             orders = {weight.leading(alone).degree(alone) or 0 for weight in failures} - {0}
             in_repairs = any(weight.leading(alone).degree(alone) for weight in repairs)
             if orders and not in_repairs and min(orders) * max(orders) > 0:
                 rare[str(variable)] = 1 if min(orders) > 0 else -1
         return rare
 
+    @cached_property
+    def _rate_variables(self) -> list[int]:
+        """Those that only ever scale a rate: λ, but not c, in (1 − c)λ."""
+        weights = {id(step.weight): step.weight for row in self._system.steps for step in row}
+        places = range(len(self._variables) * self._system.continuous)
+        return [
+            index
+            for index in places
+            if all(
+                w.degree([int(k == index) for k in places]) is not None for w in weights.values()
+            )
+        ]
+
     def _derive(self, measure: str) -> Rational | None:
         if measure.startswith("mttf") and self.why_infinite:
             return None
         if len(self._system.reachable) > MAX_FORMULA_STATES * self._max_terms / MAX_TERMS:
             raise TooLarge("the formula is too large to be of use")
-        self._field.renew_budget()
+        # The mean time to failure is the formula most asked for, and worth a longer wait.
+        self._field.renew_budget(8 if measure == "mttf" else 1)
         measures, is_scaled = self._measures
         if measure.startswith("mttf"):
             function = measures.mttf if measure == "mttf" else measures.mttf_variance
