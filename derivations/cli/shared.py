@@ -21,9 +21,6 @@ Delimiter = Annotated[
 Decimal = Annotated[
     str | None, typer.Option(help="The decimal mark: . or ,", rich_help_panel=_READING)
 ]
-Sheet = Annotated[
-    str | None, typer.Option(help="The sheet of an .xlsx file.", rich_help_panel=_READING)
-]
 AsJson = Annotated[bool, typer.Option("--json", help="Print values and formulas as JSON.")]
 
 

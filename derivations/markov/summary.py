@@ -54,7 +54,10 @@ def summarise(
         summary.values |= dict.fromkeys(("mttf", "mttf_std"), float("inf"))
         summary.notes.append(formulas.why_infinite)
     _add_formulas(summary, formulas, [m for m in measures if m != "point_unavailability"])
-    _add_leading_terms(summary, formulas, None if rare is None else list(rare))
+    try:
+        _add_leading_terms(summary, formulas, None if rare is None else list(rare))
+    except TooLarge as error:
+        summary.notes.append(f"no leading terms: {error}")
     return summary
 
 
