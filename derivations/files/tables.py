@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -77,10 +78,11 @@ def read_table(path: Path, columns: Sequence[Column], options: ReadOptions | Non
 
 
 def warn_similar_names(kind: str, names: Iterable[str]) -> None:
-    """Warn of names that differ only in letter case or spacing."""
+    """Warn of names that differ only in letter case, width, spacing or a closing full stop."""
     seen: dict[str, str] = {}
     for name in names:
-        if (other := seen.setdefault("".join(name.casefold().split()), name)) != name:
+        look = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        if (other := seen.setdefault(look, name)) != name:
             message = f"the {kind}s {other!r} and {name!r} look alike, but are read as two"
             warnings.warn(message, InputWarning, stacklevel=2)
 

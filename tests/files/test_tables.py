@@ -71,3 +71,9 @@ def test_similar_names_draw_a_warning():
 def test_any_body_is_rows_or_an_input_error(read, body):
     with suppress(InputError):
         assert read("from,to,rate\n" + body)
+
+
+@pytest.mark.parametrize("twin", ["Paris.", "Ｐａｒｉｓ"])
+def test_a_full_stop_or_wide_letters_draw_a_warning(twin):
+    with pytest.warns(InputWarning, match="look alike"):
+        warn_similar_names("node", ["Paris", twin])
