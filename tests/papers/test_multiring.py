@@ -53,6 +53,19 @@ def test_formula_equals_the_sum_over_all_states(failures, size, bypass):
     assert effective_terminals(*size, **named(failures), bypass=bypass) == near(float(counted))
 
 
+@given(twentieths, st.integers(1, 15), st.booleans(), st.booleans())
+def test_processors_that_are_seldom_good_cost_no_digits(share, nines, swapped, bypass):
+    good = Fraction(1, 10**nines)
+    first = min(share, 1 - good)
+    dr, dc = (first, 1 - good - first)[:: -1 if swapped else 1]
+    failures = (1 - good, 1 - good, dr, dc)
+    as_doubles = named(map(float, failures))
+    reached = effective_terminals([5], 2, **as_doubles, bypass=bypass)
+    assert reached == near([float(good**3 * plain(5, 2, dr, dc, bypass))])
+    counted = enumerate_states(4, 2, failures, "loopback")
+    assert effective_terminals_loopback(4, **as_doubles) == near(float(counted))
+
+
 @given(failure_sets, st.integers(3, 4))
 def test_loopback_equals_the_sum_over_all_states(failures, m):
     counted = enumerate_states(m, 2, failures, "loopback")

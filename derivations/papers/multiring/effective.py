@@ -7,7 +7,9 @@ import numpy as np
 from flint import arb, ctx
 from numpy.typing import ArrayLike
 
-from derivations.papers.multiring.inputs import Floats, checked
+from derivations.files import exact
+from derivations.markov.entries import ball
+from derivations.papers.multiring.inputs import Floats, checked, complement
 
 
 def effective_terminals(
@@ -29,7 +31,7 @@ def effective_terminals(
         terminal_failure=terminal_failure,
         supervisor_failure=supervisor_failure,
     )
-    return _unwrapped((1 - ds) * (1 - dt) ** 2 * (m - 2) * _any_ring(m, l, dr, dc, bypass))
+    return _with_ends_up((m - 2) * _any_ring(m, l, dr, dc, bypass), ds, dt)
 
 
 def effective_terminals_loopback(
@@ -52,19 +54,24 @@ def effective_terminals_loopback(
         terminal_failure=terminal_failure,
         supervisor_failure=supervisor_failure,
     )
-    attached = (1 - (dr + dc)) * (1 - dc + dr)
+    attached = complement(dr, dc) * (complement(dc) + dr)
     folds = [_mean_folds(*pair) for pair in zip(m.flat, dc.flat, strict=True)]
     reached = (m - 2) * _any_ring(m, 2, dr, dc, True) + attached**3 * np.reshape(folds, m.shape)
-    return _unwrapped((1 - ds) * (1 - dt) ** 2 * reached)
+    return _with_ends_up(reached, ds, dt)
 
 
 def _any_ring(m: Floats, l: Any, dr: Floats, dc: Floats, bypass: bool) -> Floats:
     """The probability that some ring joins two stations, in a form that keeps small digits."""
-    breaking = dc if bypass else dr + dc
+    breaking = (dc,) if bypass else (dr, dc)
     with np.errstate(divide="ignore", invalid="ignore"):
-        others = np.where(m > 3, (m - 3) * np.log1p(-breaking), 0)
-        one_ring = np.exp(3 * np.log1p(-(dr + dc)) + others)
+        others = np.where(m > 3, (m - 3) * _log_complement(*breaking), 0)
+        one_ring = np.exp(3 * _log_complement(dr, dc) + others)
         return np.asarray(-np.expm1(l * np.log1p(-one_ring)))
+
+
+def _log_complement(*failures: Floats) -> Floats:
+    total = sum(failures)
+    return np.where(total < 0.5, np.log1p(-total), np.log(complement(*failures)))
 
 
 def _mean_folds(terminals: float, catastrophic: float) -> float:
@@ -74,7 +81,7 @@ def _mean_folds(terminals: float, catastrophic: float) -> float:
     n = int(terminals) - 3
     # The closed form loses four times the digits of Dc to cancellation.
     with ctx.workprec(128 - 4 * math.frexp(catastrophic)[1] + n.bit_length()):
-        s = 1 - arb(float(catastrophic))
+        s = ball(1 - exact(catastrophic))
 
         def ramp(z: arb) -> arb:
             return (1 - z ** (n + 1) * (n + 2 - (n + 1) * z)) / (1 - z) ** 2
@@ -83,5 +90,6 @@ def _mean_folds(terminals: float, catastrophic: float) -> float:
         return float(6 * total / (n + 2))
 
 
-def _unwrapped(array: Floats) -> float | Floats:
-    return array if array.ndim else float(array)
+def _with_ends_up(reached: Floats, ds: Floats, dt: Floats) -> float | Floats:
+    count = complement(ds) * complement(dt) ** 2 * reached
+    return count if count.ndim else float(count)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from derivations.errors import InputError
+from derivations.files import exact
 
 Floats = NDArray[np.float64]
 
@@ -40,6 +41,20 @@ def require_exclusive(bypassable_failure: Any, catastrophic_failure: Any) -> Non
             f"bypassable_failure + catastrophic_failure must be at most 1, not {float(total)}: "
             "a ring processor fails in one way or the other"
         )
+
+
+def complement(*failures: Floats) -> Floats:
+    """1 minus the sum of the `failures`, which have one shape.
+
+    Where little is left, the rounding of a double would be a large share of it, so there the
+    numbers count as the decimals that they print as.
+    """
+    left = np.array(1 - sum(failures))
+    small = left < 0.1
+    terms = zip(*(failure[small].tolist() for failure in failures), strict=True)
+    # Doubles that add up to 1 can exceed it slightly when read as decimals.
+    left[small] = [float(max(0, 1 - sum(map(exact, term)))) for term in terms]
+    return left
 
 
 def _in_range(name: str, value: Any) -> Floats:

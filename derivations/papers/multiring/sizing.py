@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from derivations.errors import InputError
 from derivations.files import exact
-from derivations.papers.multiring.inputs import Floats, checked, require_single
+from derivations.markov.entries import ball
+from derivations.papers.multiring.inputs import Floats, checked, complement, require_single
 
 _MOST_RINGS = 10**18
 
@@ -66,7 +67,7 @@ def approximate_best_terminals(
         catastrophic_failure=catastrophic_failure,
         bypassable_failure=bypassable_failure,
     )
-    good, gamma = 1 - (dr + dc), dc if bypass else dr + dc
+    good, gamma = complement(dr, dc), dc if bypass else dr + dc
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         beta = (good / (1 - gamma)) ** 3
         count = np.rint(1 + np.log(np.e + 0.55 * beta * (l - 1)) / gamma)
@@ -110,7 +111,7 @@ def fewest_rings(
         miss = 1 - _one_ring(m, good, breaking)
 
         def enough(rings: int) -> bool:
-            return not miss**rings > _ball(allowed_miss)
+            return not miss**rings > ball(allowed_miss)
 
         return _first(1, enough) if enough(_MOST_RINGS) else None
 
@@ -123,11 +124,7 @@ def _processor(bypassable: float, catastrophic: float, bypass: bool) -> tuple[Fr
 
 
 def _one_ring(terminals: int, good: Fraction, breaking: Fraction) -> arb:
-    return _ball(good) ** 3 * _ball(1 - breaking) ** (terminals - 3)
-
-
-def _ball(number: Fraction) -> arb:
-    return arb(number.numerator) / number.denominator
+    return ball(good) ** 3 * ball(1 - breaking) ** (terminals - 3)
 
 
 def _precision(*numbers: Fraction) -> int:
