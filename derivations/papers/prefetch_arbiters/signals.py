@@ -1,16 +1,44 @@
 """The arbiters as request lines, flip-flops and timers, run one event at a time.
 
-Nothing here knows a state or a transition probability of the models. Each function starts with
+Nothing here knows a state or a transition probability of the models. Each arbiter starts with
 no request raised and returns the time of the first malfunction, or NEVER if it gives up.
 """
 
 import numpy as np
 from numba import njit
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 NEVER = np.inf
 NOBODY = -1
 MAX_EVENTS = 10_000_000
+DAISY_CHAIN, INDEPENDENT_REQUEST, POLLING = range(3)
+
+
+@njit(cache=True)
+def repeat(
+    rng: Generator,
+    runs: int,
+    family: int,
+    load: tuple[int, float, float],
+    prefetch: bool,
+    t: NDArray[np.float64],
+) -> NDArray[np.float64]:
+    """The results of many runs, with the times `t` in the order that the family's function takes.
+
+    It stops at a run that gives up. Handing Numba a generator costs more than a short run does.
+    """
+    samples = np.full(runs, NEVER)
+    for run in range(runs):
+        if family == DAISY_CHAIN:
+            samples[run] = daisy_chain(rng, *load, prefetch, t[0], t[1], t[2], t[3], t[4], t[5])
+        elif family == INDEPENDENT_REQUEST:
+            samples[run] = independent_request(rng, *load, prefetch, t[0], t[1], t[2], t[3], t[4])
+        else:
+            samples[run] = polling(rng, *load, t[0], t[1], t[2], t[3], t[4])
+        if samples[run] == NEVER:
+            break
+    return samples
 
 
 @njit(cache=True)

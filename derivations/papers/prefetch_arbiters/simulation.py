@@ -1,7 +1,5 @@
 """The mean time to a malfunction, measured on simulated signals."""
 
-from typing import Any
-
 import numpy as np
 
 from derivations.errors import InputError
@@ -16,24 +14,21 @@ def simulate(arbiter: Arbiter, *, runs: int = 10_000, seed: int = 0) -> Estimate
 
     timing, prefetch = arbiter.timing, arbiter.design in ("RDA", "RIA")
     load = (arbiter.cells, float(arbiter.request_rate), float(arbiter.malfunction))
-    play: Any
     if arbiter.design in ("BIA", "RIA"):
-        play, switches = signals.independent_request, [prefetch]
-        times = [timing.decision_time, timing.window, timing.tail_factor, timing.decay_rate]
+        family = signals.INDEPENDENT_REQUEST
+        delays = [timing.decision_time, timing.window, timing.tail_factor, timing.decay_rate]
     else:
-        play, switches = signals.polling, []
-        times = [timing.cell_delay, timing.acknowledge_delay, timing.setup_time, timing.hold_time]
+        family = signals.POLLING
+        delays = [timing.cell_delay, timing.acknowledge_delay, timing.setup_time, timing.hold_time]
         if arbiter.design != "polling":
-            play, switches, times = signals.daisy_chain, [prefetch], [timing.lead_time, *times]
+            family, delays = signals.DAISY_CHAIN, [timing.lead_time, *delays]
 
-    random = np.random.default_rng(seed)
-    arguments = (*load, *switches, *map(float, [timing.service_time, *times]))
-    samples = []
-    for _ in range(Integer(at_least=2).check("runs", runs)):
-        samples.append(play(random, *arguments))
-        if samples[-1] == signals.NEVER:
-            raise InputError(
-                f"a run had no malfunction in {signals.MAX_EVENTS} events: raise malfunction, "
-                "or choose a request_rate at which races are common"
-            )
+    random, count = np.random.default_rng(seed), Integer(at_least=2).check("runs", runs)
+    times = np.array([timing.service_time, *delays], dtype=float)
+    samples = signals.repeat(random, count, family, load, prefetch, times)
+    if samples[-1] == signals.NEVER:
+        raise InputError(
+            f"a run had no malfunction in {signals.MAX_EVENTS} events: raise malfunction, "
+            "or choose a request_rate at which races are common"
+        )
     return Estimate.of_mean(samples)
