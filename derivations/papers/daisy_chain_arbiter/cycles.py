@@ -11,6 +11,7 @@ import mpmath
 import numpy as np
 from numpy.typing import NDArray
 
+from derivations.papers.arbitration import real, requests, silent
 from derivations.papers.daisy_chain_arbiter.design import DaisyChain
 
 
@@ -32,7 +33,7 @@ def endings(chain: DaisyChain) -> list[list[Ending]]:
         length = real(_cycle_length(chain, cell))
         found.append([*earlier, Ending(cell, False, reached, length)])
         grant = _grant_time(chain, cell)
-        early = -mpmath.expm1(-rate * real(grant - chain.setup_time))
+        early = requests(rate, real(grant - chain.setup_time))
         race, resolved, late = _around_grant(chain, cell)
         earlier.append(Ending(cell, False, reached * (early + resolved), length))
         earlier.append(Ending(cell, True, reached * race * broken, real(grant)))
@@ -46,23 +47,18 @@ def next_states(chain: DaisyChain, served: int) -> NDArray[np.float64]:
     There is a row for each set of requests that waited behind that cell when the cycle began.
     """
     rate, length = real(chain.request_rate), _cycle_length(chain, served)
-    silent, asks = mpmath.exp(-rate * real(length)), -mpmath.expm1(-rate * real(length))
+    quiet, asks = silent(rate, real(length)), requests(rate, real(length))
     law = np.ones((1, 1))
     for cell in range(chain.cells):
         if cell < served:
             _, resolved, late = _around_grant(chain, cell)
             rest = real(length - _grant_time(chain, cell) - chain.hold_time)
-            waits = resolved - late * mpmath.expm1(-rate * rest)
-            outcomes = [[silent / (silent + waits), waits / (silent + waits)]]
+            waits = resolved + late * requests(rate, rest)
+            outcomes = [[quiet / (quiet + waits), waits / (quiet + waits)]]
         else:
-            outcomes = [[1, 0]] if cell == served else [[silent, asks], [0, 1]]
+            outcomes = [[1, 0]] if cell == served else [[quiet, asks], [0, 1]]
         law = np.kron(np.array(outcomes, dtype=float), law).astype(float, copy=False)
     return law
-
-
-def real(number: Fraction | float) -> Any:
-    numerator, denominator = number.as_integer_ratio()
-    return mpmath.mpf(numerator) / denominator
 
 
 def _grant_time(chain: DaisyChain, cell: int) -> Fraction | float:
@@ -76,7 +72,7 @@ def _cycle_length(chain: DaisyChain, cell: int) -> Fraction | float:
 def _around_grant(chain: DaisyChain, cell: int) -> tuple[Any, Any, Any]:
     """The chances of a race, of a race that resolves one given way, and of no request by then."""
     rate, grant = real(chain.request_rate), _grant_time(chain, cell)
-    in_window = -mpmath.expm1(-rate * real(chain.setup_time + chain.hold_time))
-    race = mpmath.exp(-rate * real(grant - chain.setup_time)) * in_window
-    late = mpmath.exp(-rate * real(grant + chain.hold_time))
+    in_window = requests(rate, real(chain.setup_time + chain.hold_time))
+    race = silent(rate, real(grant - chain.setup_time)) * in_window
+    late = silent(rate, real(grant + chain.hold_time))
     return race, race * real((1 - chain.malfunction) / 2), late

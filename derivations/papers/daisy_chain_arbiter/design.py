@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from derivations.errors import InputError
+from derivations.papers.arbitration import LOAD, check_fields
 from derivations.parameters import Integer, Real
 from derivations.results import format_value
 
@@ -12,8 +13,7 @@ MAX_CELLS = 12  # the chain has 2ⁿ − 1 states, and each further cell takes a
 _TIME = Real(at_least=0)
 _KINDS = {
     "cells": Integer(at_least=1, at_most=MAX_CELLS),
-    "request_rate": Real(above=0),
-    "malfunction": Real(at_least=0, at_most=1),
+    **LOAD,
     "service_time": Real(above=0),
     "setup_time": _TIME,
     "hold_time": _TIME,
@@ -43,8 +43,7 @@ class DaisyChain:
     acknowledge_delay: Fraction | float = 50  # T_A, from the grant to the start of the service
 
     def __post_init__(self) -> None:
-        for name, kind in _KINDS.items():
-            object.__setattr__(self, name, kind.check(name, getattr(self, name)))
+        check_fields(self, _KINDS)
         first_grant = self.request_delay + self.grant_delay
         if first_grant < self.setup_time:
             raise InputError(

@@ -1,7 +1,8 @@
 """Subtraction-free elimination of a dense chain, by blocks, so that BLAS does the work.
 
 Only sums, products and quotients of positive numbers occur, so each entry of a result keeps
-its relative accuracy however seldom the chain is left.
+its relative accuracy however seldom the chain is left. `derivations.markov` does the same for
+sparse chains, but the daisy chains fill in completely, and there this is several times quicker.
 """
 
 import numpy as np

@@ -10,7 +10,8 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from derivations.papers.daisy_chain_arbiter.cycles import Ending, endings, next_states, real
+from derivations.papers.arbitration import real
+from derivations.papers.daisy_chain_arbiter.cycles import Ending, endings, next_states
 from derivations.papers.daisy_chain_arbiter.design import DaisyChain
 from derivations.papers.daisy_chain_arbiter.elimination import Array, mean_visits, stationary_law
 from derivations.papers.durations import TimeToMalfunction

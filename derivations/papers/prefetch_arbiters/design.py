@@ -5,8 +5,9 @@ from fractions import Fraction
 from typing import Any
 
 from derivations.errors import InputError, unknown_name
+from derivations.papers.arbitration import LOAD, check_fields
 from derivations.papers.prefetch_arbiters.timing import DaisyTiming, IndependentTiming, require
-from derivations.parameters import Integer, Real
+from derivations.parameters import Integer
 
 MAX_CELLS = 8  # RDA has n·2ⁿ⁻¹ + 1 states
 
@@ -21,8 +22,7 @@ DESIGNS = tuple(_TIMINGS)
 
 _KINDS = {
     "cells": Integer(at_least=1, at_most=MAX_CELLS),
-    "request_rate": Real(above=0),
-    "malfunction": Real(at_least=0, at_most=1),
+    **LOAD,
 }
 
 
@@ -40,8 +40,7 @@ class Arbiter:
     def __post_init__(self) -> None:
         if self.design not in _TIMINGS:
             raise unknown_name("design", str(self.design), DESIGNS)
-        for name, kind in _KINDS.items():
-            object.__setattr__(self, name, kind.check(name, getattr(self, name)))
+        check_fields(self, _KINDS)
         expected = _TIMINGS[self.design]
         if self.timing is None:
             object.__setattr__(self, "timing", expected())

@@ -7,6 +7,13 @@ from typing import Any
 
 import mpmath
 
+from derivations.papers.arbitration import real, requests, silent
+
+__all__ = [
+    "IDLE", "Model", "Step", "after_idling", "decay_integral", "exactly", "real", "requests",
+    "silent",
+]  # fmt: skip
+
 IDLE = "idle"
 
 
@@ -27,21 +34,6 @@ class Step:
 
 
 Model = dict[Hashable, Step]
-
-
-def real(number: Any) -> Any:
-    """A fraction at the working precision."""
-    return mpmath.mpf(number.numerator) / number.denominator
-
-
-def silent(rate: Any, time: Any) -> Any:
-    """The probability of no request in `time`."""
-    return mpmath.exp(-rate * time)
-
-
-def requests(rate: Any, time: Any) -> Any:
-    """The probability of a request in `time`."""
-    return -mpmath.expm1(-rate * time)
 
 
 def exactly(count: int, devices: int, rate: Any, time: Any) -> Any:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from derivations.errors import InputError
+from derivations.papers.arbitration import check_fields
 from derivations.parameters import Real
 from derivations.results import format_value
 
@@ -22,9 +23,8 @@ class Timing:
     hold_time: Any = 10
 
     def __post_init__(self) -> None:
-        for name in (field.name for field in fields(self)):
-            kind = Real(at_least=0) if name in _MAY_BE_ZERO else Real(above=0)
-            object.__setattr__(self, name, kind.check(name, getattr(self, name)))
+        kinds = {field.name: Real(above=0) for field in fields(self)}
+        check_fields(self, kinds | dict.fromkeys(_MAY_BE_ZERO, Real(at_least=0)))
 
     @property
     def window(self) -> Fraction:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from derivations.errors import InputError
+from derivations.papers.arbitration import LOAD, check_fields
 from derivations.parameters import Integer, Real
 from derivations.results import format_value
 
@@ -11,8 +12,7 @@ MAX_CELLS = 10_000
 
 _KINDS = {
     "cells": Integer(at_least=1, at_most=MAX_CELLS),
-    "request_rate": Real(above=0),
-    "malfunction": Real(at_least=0, at_most=1),
+    **LOAD,
     "gate_delay": Real(above=0),
     "pass_time": Real(above=0),
     "grant_time": Real(at_least=0),
@@ -36,8 +36,7 @@ class Ring:
     release_time: Fraction | float = 249  # T₃, from the token's arrival to the end of the service
 
     def __post_init__(self) -> None:
-        for name, kind in _KINDS.items():
-            object.__setattr__(self, name, kind.check(name, getattr(self, name)))
+        check_fields(self, _KINDS)
         lap = self.cells * self.pass_time
         if lap < 2 * self.gate_delay:
             raise InputError(
