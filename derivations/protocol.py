@@ -7,3 +7,4 @@ which only the runner sets: without them a notebook writes nothing to disk.
 RECORD = "application/vnd.derivations+json"
 
 FIGURE_FOLDER = "DERIVE_FIGURE_FOLDER"
+FIGURE_STYLE = "DERIVE_FIGURE_STYLE"

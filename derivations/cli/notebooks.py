@@ -17,12 +17,14 @@ from derivations.cli.running import (
     Jobs,
     Pairs,
     ParameterFile,
+    Styles,
     Timeout,
     given_values,
     progress_display,
 )
 from derivations.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, note
 from derivations.errors import InputError
+from derivations.figure_styles import DEFAULT_STYLE, FigureStyle
 from derivations.results import format_value
 from derivations.runner import catalog
 
@@ -58,6 +60,7 @@ def run(
     out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("results"),
     jobs: Jobs = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
+    styles: Styles = None,
 ) -> None:
     """Run notebooks, and write their results, formulas and figures."""
 
@@ -66,7 +69,15 @@ def run(
         _print_table(("notebook", "result", "value"), rows)
         note(f"Results are in {out}")
 
-    _run(names, given_values(file, pairs), out, jobs, timeout, summarise)
+    _run(
+        names,
+        given_values(file, pairs),
+        out,
+        jobs,
+        timeout,
+        summarise,
+        style=FigureStyle.parse(styles or []),
+    )
 
 
 def refresh(names: Names = None, jobs: Jobs = None, timeout: Timeout = DEFAULT_TIMEOUT) -> None:
@@ -93,6 +104,7 @@ def _run(
     timeout: int,
     with_finished: Callable[[Sequence[Any]], None],
     keeps_failed: bool = True,
+    style: FigureStyle = DEFAULT_STYLE,
 ) -> None:
     found = [catalog.find(name) for name in names] if names else catalog.collection()
     notebooks = list({notebook.path: notebook for notebook in found}.values())
@@ -111,7 +123,7 @@ def _run(
 
         workers = jobs or os.cpu_count() or 1
         outcomes, interrupted = run_notebooks(
-            notebooks, given, out, jobs=workers, timeout=timeout, on_progress=advance
+            notebooks, given, out, jobs=workers, timeout=timeout, on_progress=advance, style=style
         )
     if finished := [outcome for outcome in outcomes if not outcome.failure]:
         with_finished(finished)

@@ -23,6 +23,14 @@ Pairs = Annotated[
 ParameterFile = Annotated[
     Path | None, typer.Option("--file", "-f", help="Parameters in YAML, JSON or TOML.")
 ]
+Styles = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--style",
+        metavar="STYLE",
+        help="Figures as one-column (if unset), two-column or slide; add greyscale for print.",
+    ),
+]
 DEFAULT_TIMEOUT = 600
 
 

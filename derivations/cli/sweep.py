@@ -11,11 +11,13 @@ from derivations.cli.running import (
     Jobs,
     Pairs,
     ParameterFile,
+    Styles,
     Timeout,
     given_values,
     progress_display,
 )
 from derivations.cli.shared import FAILED, INTERRUPTED, note
+from derivations.figure_styles import FigureStyle
 from derivations.runner import catalog
 from derivations.runner.grid import grid
 
@@ -35,8 +37,10 @@ def sweep(
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
     jobs: Jobs = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
+    styles: Styles = None,
 ) -> None:
     """Run a notebook over a grid of parameters. Run it again to resume."""
+    style = FigureStyle.parse(styles or [])
     notebook = catalog.find(name)
     varied = grid(notebook, vary, given_values(None, pairs))
     (fixed,) = catalog.assign([notebook], given_values(file, pairs))
@@ -68,11 +72,11 @@ def sweep(
             status = INTERRUPTED
     print(state.write_table())
     if not status:
-        _plot(state)
+        _plot(state, style)
     raise typer.Exit(status or (FAILED if state.unfinished() else 0))
 
 
-def _plot(state: "Sweep") -> None:
+def _plot(state: "Sweep", style: FigureStyle) -> None:
     from derivations.report.figures import save
     from derivations.report.sweeps import sweep_chart
 
@@ -81,4 +85,4 @@ def _plot(state: "Sweep") -> None:
     xlabel = f"{key} ({unit})" if unit else key
     for name, series in state.series().items():
         chart = sweep_chart(series, xlabel=xlabel, ylabel=name, title=", ".join(others))
-        save(chart, state.folder / "figures", f"sweep_{name}")
+        save(chart, state.folder / "figures", f"sweep_{name}", style=style)

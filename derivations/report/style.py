@@ -5,6 +5,9 @@ from typing import Any
 from cycler import cycler
 
 COLUMN_WIDTH = 3.4  # inches
+PAGE_WIDTH = 7.0  # both columns
+SLIDE = (10.0, 5.625)
+SLIDE_ZOOM = 2.0  # 9 pt type becomes 18 pt
 PNG_DPI = 300
 
 # From Okabe and Ito's palette for colour-blind readers. Dashes tell the curves apart in greyscale.

@@ -10,6 +10,7 @@ from typing import Any
 import nbformat
 
 from derivations.errors import InputError
+from derivations.figure_styles import DEFAULT_STYLE, FigureStyle
 from derivations.runner.catalog import Notebook, assign
 from derivations.runner.execution import Execution, Failure
 from derivations.runner.outputs import publish, write_results
@@ -36,13 +37,16 @@ def run_notebooks(
     jobs: int,
     timeout: int,
     on_progress: OnProgress,
+    style: FigureStyle = DEFAULT_STYLE,
 ) -> tuple[list[Outcome], bool]:
     """Run each notebook with those of the `given` parameters that it has, into `out`.
 
     Returns the outcomes, and whether the user interrupted the run.
     """
     values = assign(notebooks, given)
-    executions = [Execution(n.path, v, timeout) for n, v in zip(notebooks, values, strict=True)]
+    executions = [
+        Execution(n.path, v, timeout, style) for n, v in zip(notebooks, values, strict=True)
+    ]
     _prepare_folders(notebooks, out)
     # Ctrl-C reaches only this thread, so it never cuts short a worker that is moving results.
     with ThreadPoolExecutor(jobs) as pool:

@@ -21,7 +21,8 @@ from papermill.iorw import load_notebook_node
 from papermill.parameterize import parameterize_notebook
 
 from derivations.errors import InputError
-from derivations.protocol import FIGURE_FOLDER
+from derivations.figure_styles import DEFAULT_STYLE, FigureStyle
+from derivations.protocol import FIGURE_FOLDER, FIGURE_STYLE
 
 _LONGEST_SOCKET_FOLDER = 80
 
@@ -52,7 +53,13 @@ class _ThisInterpreter(KernelSpecManager):
 class Execution:
     """One run of a notebook. `cancel` may be called from another thread."""
 
-    def __init__(self, path: Path, parameters: Mapping[str, Any], timeout: int) -> None:
+    def __init__(
+        self,
+        path: Path,
+        parameters: Mapping[str, Any],
+        timeout: int,
+        style: FigureStyle = DEFAULT_STYLE,
+    ) -> None:
         try:
             self.document = load_notebook_node(str(path))
         except Exception as error:  # nbformat raises many kinds
@@ -63,6 +70,7 @@ class Execution:
             )
         self._folder = path.parent
         self._timeout = timeout
+        self._style = style
         self._cancelled = threading.Event()
         self._kernel_pid: int | None = None
         self._finished = False
@@ -121,8 +129,9 @@ class Execution:
             on_cell_execute=before_cell,
             on_cell_executed=after_cell,
         )
+        settings = {FIGURE_FOLDER: str(figures or ""), FIGURE_STYLE: str(self._style)}
         # A fresh IPython folder keeps the user's start-up files and history out of the run.
-        environment = os.environ | {FIGURE_FOLDER: str(figures or ""), "IPYTHONDIR": scratch}
+        environment = os.environ | settings | {"IPYTHONDIR": scratch}
         tracker.notebook_start()
         try:
             with Path(os.devnull).open("w") as null:
