@@ -10,17 +10,20 @@ from derivations.report.output import as_html, emit, require_plain_name
 from derivations.results import encode_value, format_value, formula_entry
 
 
-def show(left: Any, right: Any, *, eq: str = "") -> None:
-    """Typeset the step `left = right`. `left` is LaTeX or SymPy; `eq` is the paper's number."""
-    _typeset(f"{_side(left)} = {_side(right)}", f"{left} = {right}", eq)
+def show(left: Any, right: Any, *, eq: str = "", terms_per_line: int = 0) -> None:
+    """Typeset the step `left = right`. `left` is LaTeX or SymPy; `eq` is the paper's number.
+
+    With `terms_per_line`, a long sum runs over several lines.
+    """
+    _typeset(_equation(left, right, terms_per_line), f"{left} = {right}", eq)
 
 
-def formula(name: str, left: Any, right: Any, *, eq: str = "") -> None:
+def formula(name: str, left: Any, right: Any, *, eq: str = "", terms_per_line: int = 0) -> None:
     """Like `show`, and record `right` under `name` for `results.json` and `formulas.tex`."""
     right = sympy.sympify(right, strict=not isinstance(right, sympy.MatrixBase))
     entry = formula_entry(right)
     record = _record(name, entry, left=_side(left), breakable=breakable_latex(right))
-    _typeset(f"{_side(left)} = {entry['latex']}", f"{name} = {entry['text']}", eq, record)
+    _typeset(_equation(left, right, terms_per_line), f"{name} = {entry['text']}", eq, record)
 
 
 def equations(name: str, system: Iterable[Any], *, eq: str = "") -> None:
@@ -50,6 +53,16 @@ def value(name: str, number: Any, *, symbol: Any = None, unit: str = "") -> None
         },
         {"kind": "value", "name": require_plain_name(name), "value": encoded},
     )
+
+
+def _equation(left: Any, right: Any, terms_per_line: int) -> str:
+    if not (isinstance(right, sympy.Add) and 0 < terms_per_line < len(right.args)):
+        return f"{_side(left)} = {_side(right)}"
+    terms = [latex(term) for term in right.as_ordered_terms()]
+    terms[1:] = [term if term.startswith("-") else f"+ {term}" for term in terms[1:]]
+    starts = range(0, len(terms), terms_per_line)
+    lines = r" \\ & ".join(" ".join(terms[start : start + terms_per_line]) for start in starts)
+    return rf"\begin{{aligned}} {_side(left)} = {{}} & {lines} \end{{aligned}}"
 
 
 def _side(side: Any) -> str:

@@ -80,3 +80,9 @@ def test_an_interval_holds_its_own_proportion(hits):
     estimate = Estimate.of_proportion(hits, 1000)
     assert 0 <= estimate.low <= hits / 1000 <= estimate.high <= 1
     assert 0 < estimate.high - estimate.low < 0.15
+
+
+def test_a_long_sum_can_run_over_several_lines(shown):
+    report.formula("sum", "A", x**3 - 2 * x**2 + x - 1, terms_per_line=2)
+    assert r"A = {} & x^{3} - 2 x^{2} \\ & + x -1 \end{aligned}" in shown[0]["text/latex"]
+    assert shown[0][RECORD]["text"] == "x**3 - 2*x**2 + x - 1"
