@@ -17,9 +17,13 @@ two-terminal reliability, several k-terminal, and None all-terminal. Each of the
 All but `simulate` share one method. `reduction` removes series, parallel and dead-end links,
 `ordering` and `plan` put the rest in order, and `frontier` decides them one by one, merging equal
 states. The states are those of `partitions`, or of `reachability` if the network is directed.
+
+Two older methods for two terminals count their arithmetic, in a `Tally`: `computation_tree` and
+`improved_dotson`. Their steps are in `tree` and `dotson`.
 """
 
 from derivations.network.approximation import Bounds, bounds, simulate
+from derivations.network.dotson import improved_dotson
 from derivations.network.frontier import TooLarge
 from derivations.network.model import Link, Network, grid
 from derivations.network.progress import ShowProgress
@@ -27,6 +31,8 @@ from derivations.network.reading import from_networkx, read_network
 from derivations.network.sensitivity import Importance, importance
 from derivations.network.solver import Solution, reliability
 from derivations.network.symbolic import formula, polynomial
+from derivations.network.tree import computation_tree
+from derivations.network.two_terminal import Tally, count_paths
 
 __all__ = [
     "Bounds",
@@ -35,12 +41,16 @@ __all__ = [
     "Network",
     "ShowProgress",
     "Solution",
+    "Tally",
     "TooLarge",
     "bounds",
+    "computation_tree",
+    "count_paths",
     "formula",
     "from_networkx",
     "grid",
     "importance",
+    "improved_dotson",
     "polynomial",
     "read_network",
     "reliability",

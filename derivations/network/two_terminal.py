@@ -1,0 +1,65 @@
+"""What the computation tree and Dotson's method share: their problem and their tally.
+
+Both split all cases into disjoint events, each of which surely connects a source to a target or
+surely does not. Their work grows exponentially with the links; `reliability` is far quicker.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from derivations.errors import InputError
+from derivations.network.model import Network, Terminals
+
+
+class Arc(NamedTuple):
+    """A way out of a node: over the link with this position in `links`, to the node `end`."""
+
+    link: int
+    end: str
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Two probabilities, each summed on its own, and the arithmetic that it took."""
+
+    reliability: float
+    unreliability: float
+    multiplications: int
+    additions: int
+
+
+def source_and_target(network: Network, terminals: Terminals) -> tuple[str, str]:
+    """The names of exactly two terminals, in a network whose nodes never fail."""
+    numbers = network.terminal_numbers(terminals)
+    if len(numbers) != 2:
+        raise InputError(f"this method takes two terminals, not {len(numbers)}; use reliability")
+    for node, availability in network.node_availability.items():
+        if availability != 1:
+            raise InputError(f"this method takes no failing node such as {node!r}; use reliability")
+    return network.nodes[numbers[0]], network.nodes[numbers[1]]
+
+
+def arcs(network: Network, *, backward: bool = False) -> dict[str, list[Arc]]:
+    """The ways out of each node, in the order of the links; with `backward`, the ways in."""
+    found: dict[str, list[Arc]] = {node: [] for node in network.nodes}
+    for number, link in enumerate(network.links):
+        start, end = (link.target, link.source) if backward else (link.source, link.target)
+        if start != end:
+            found[start].append(Arc(number, end))
+            if not network.directed:
+                found[end].append(Arc(number, start))
+    return found
+
+
+def count_paths(network: Network, terminals: Terminals) -> int:
+    """The routes from the first terminal to the second that visit no node twice."""
+    source, target = source_and_target(network, terminals)
+    onward = arcs(network)
+    count, pending = 0, [(source, frozenset([source]))]
+    while pending:
+        node, visited = pending.pop()
+        if node == target:
+            count += 1
+        else:
+            pending += [(end, visited | {end}) for _, end in onward[node] if end not in visited]
+    return count
