@@ -64,7 +64,7 @@ def network_diagram(
             axes.figure.colorbar(
                 cm.ScalarMappable(scale, shades), bar, orientation="horizontal", label=weight_label
             )
-        middles = _draw_links(axes, network, centres, looks, radius)
+        middles = _draw_links(axes, network, centres, looks, radius, marked)
         for middle, label in zip(middles, link_labels or (), strict=False):
             box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none"}
             axes.text(*middle, label, ha="center", va="center", bbox=box, zorder=3)
@@ -141,7 +141,12 @@ def _fitted(positions: Positions, side: float, floor: float) -> dict[str, Any]:
 
 
 def _draw_links(
-    axes: Any, network: Network, centres: dict[str, Any], looks: list[Any], radius: float
+    axes: Any,
+    network: Network,
+    centres: dict[str, Any],
+    looks: list[Any],
+    radius: float,
+    squares: Collection[str],
 ) -> list[Any]:
     """Draw the links, parallel ones bowed apart, and give the middle of each."""
     from matplotlib.collections import LineCollection
@@ -166,6 +171,7 @@ def _draw_links(
         offset = (seen[pair] - (total[pair] - 1) / 2) * _BULGE * min(1, 4 / total[pair])
         offset *= 1 if link.source == pair[0] else -1
         seen[pair] += 1
+        to_corner = length / np.abs(end - start).max() if link.target in squares else 1
         arrow = FancyArrowPatch(
             start,
             end,
@@ -173,7 +179,7 @@ def _draw_links(
             arrowstyle="-|>" if network.directed else "-",
             mutation_scale=8,
             shrinkA=0,
-            shrinkB=radius + 1 if network.directed else 0,
+            shrinkB=radius * to_corner + 1 if network.directed else 0,
             **look,
         )
         axes.add_patch(arrow)
