@@ -94,3 +94,16 @@ def formula(
             for low, high in children.T.tolist()
         ]
     return sympy.S.One * core.required.up * ahead[0]
+
+
+def factor_probability(expression: Any) -> Any:
+    """`sympy.factor`, but with 1 − p for p − 1, as probabilities are written."""
+    import sympy
+
+    constant, factors = sympy.factor_list(expression)
+    powers = []
+    for base, exponent in factors:
+        sign = -1 if base.as_coeff_Add()[0] < 0 else 1
+        constant *= sign**exponent
+        powers.append((sign * base) ** exponent)
+    return sympy.Mul(constant, *powers)

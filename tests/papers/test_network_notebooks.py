@@ -1,0 +1,129 @@
+"""The values of notebooks 07 and 08 at other parameters, and notebook 10 on other networks."""
+
+import itertools
+from fractions import Fraction
+
+import mpmath
+import nbformat
+import pytest
+import sympy as sp
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from derivations.bundled import NOTEBOOKS
+from derivations.errors import InputError
+from derivations.papers.network_service.simulation import simulate_service
+from derivations.papers.node.readiness import ready_probability
+from derivations.protocol import FIGURE_FOLDER, RECORD
+from derivations.report import close
+from derivations.runner.outputs import records
+
+LINKS = [(1, 2), (1, 4), (2, 3), (2, 4), (3, 4), (4, 5), (3, 5)]
+RATES = st.sampled_from([0, "1e-30", "1e-9", "0.002", "0.11", 1, 2, 3, "208.5", "1e12"])
+
+
+@pytest.fixture
+def values_of(monkeypatch, tmp_path):
+    """Run a notebook's cells in this process, by default only those that its values need."""
+
+    def run(number, *, whole=False, **parameters):
+        shown, namespace = [], {}
+        monkeypatch.setattr("derivations.report.output.display", lambda x, **_: shown.append(x))
+        monkeypatch.setenv(FIGURE_FOLDER, str(tmp_path))
+        monkeypatch.setattr("derivations.report.figure", lambda *_: None)
+        for cell in nbformat.read(next(NOTEBOOKS.glob(f"{number}_*.ipynb")), 4).cells:
+            tags = cell.metadata.get("tags", [])
+            if cell.cell_type == "code" and (whole or "skip-in-sweep" not in tags):
+                exec(cell.source, namespace)
+                namespace |= parameters if "parameters" in tags else {}
+        found = [output[RECORD] for output in shown if RECORD in output]
+        return {entry["name"]: entry["value"] for entry in found if entry["kind"] == "value"}
+
+    return run
+
+
+def near(expected):
+    return pytest.approx(expected, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "expected"),
+    [
+        ({}, [0.97848, 0.02152, 4, 20, 11]),
+        ({"nodes": 6, "directed": True}, [0.95208129, 0.04791871, 5, 48, 25]),
+        ({"nodes": 9, "link_availability": 0}, [0, 1, 13, 344, 173]),
+        ({"link_availability": "0.999999999999999999"}, [1, 2e-36, 4, 20, 11]),
+    ],
+)
+def test_the_trees_values(values_of, parameters, expected):
+    assert list(values_of("07", **parameters).values()) == near(expected)
+
+
+@given(RATES, RATES, RATES, RATES.filter(bool), st.sampled_from([0, "1e-20", "0.3", 10, "1e80"]))
+@example(1, 2, 1, 1, 1)  # the poles coincide
+@example(1, 2 + Fraction(1, 10**60), 1, 1, 1)
+@example(0, 0, 1, 1, 1)
+def test_readiness_is_the_formula_that_the_nodes_notebook_derives(lam, mu, fill, drain, time):
+    notebook = nbformat.read(NOTEBOOKS / "01_node_availability.ipynb", 4)
+    text = {entry["name"]: entry["text"] for entry in records(notebook, "formula")}
+    symbols = sp.symbols("lam mu L m t")
+    point = [sp.Rational(str(number)) for number in (lam, mu, fill, drain, time)]
+    at_time = "ready_coincident" if point[1] == point[2] + point[3] else "ready"
+    for name, hours in ((at_time, time), ("availability", None)):
+        formula = sp.sympify(text[name].replace("lambda", "lam"), {str(s): s for s in symbols})
+        expected = formula.subs(list(zip(symbols, point, strict=True)))
+        assert close(ready_probability(lam, mu, fill, drain, hours), expected, digits=30)
+
+
+@pytest.mark.parametrize("arguments", [(-1, 1, 1, 1), (1, 1, 1, 0), (1, 1, 1, 1, -1)])
+def test_readiness_refuses_impossible_rates(arguments):
+    with pytest.raises(InputError):
+        ready_probability(*arguments)
+
+
+def served(ready, up):
+    """All cases of the five nodes and the seven links."""
+    total = 0
+    for case in itertools.product([False, True], repeat=12):
+        usable = [
+            {a, b} for a, b in itertools.compress(LINKS, case[5:]) if case[a - 1] and case[b - 1]
+        ]
+        reached = {1}
+        while new := set().union(*(link for link in usable if link & reached)) - reached:
+            reached |= new
+        if 5 in reached or {3, 4} <= reached:
+            chances = zip([*ready, *[up] * 7], case, strict=True)
+            total += mpmath.fprod(chance if works else 1 - chance for chance, works in chances)
+    return float(total)
+
+
+def test_the_services_values_match_the_50_digit_reference(values_of):
+    expected = {"paper_method": 0.9988941857263, "exact": 0.9770716416119}
+    assert values_of("08") == near(expected | {"exact_steady": 0.9770713468954})
+
+
+@pytest.mark.parametrize(
+    ("lam", "mu", "hours", "up"),
+    [(1, 4, 1, "0.5"), (1, 0, 50, "1e-15"), (1, "1e-20", 300, 1)],
+    ids=["poles coincide at three links", "no repair", "extreme scales"],
+)
+def test_the_service_against_every_case(values_of, lam, mu, hours, up):
+    # These make the drain rate 1, and a node's fill rate its number of links.
+    unit = {"bit_rate": 1, "frame_bits": 3600, "drain_frames": 1, "frame_time": 0, "duty_cycle": 1}
+    found = values_of(
+        "08", failure_rate=lam, repair_rate=mu, time=hours, link_availability=up, **unit
+    )
+    with mpmath.workdps(80):
+        mu, ready = mpmath.mpf(mu), []
+        for n in (2, 3, 3, 4, 2):
+            rates = mpmath.matrix([[-n - lam, n, lam], [1, -1 - lam, lam], [mu, 0, -mu]])
+            ready.append(mpmath.expm(hours * rates)[0, 0])
+        assert found["exact"] == near(served(ready, mpmath.mpf(up)))
+
+
+def test_the_simulation_tells_the_exact_service_from_the_papers():
+    holdings = {2: "a", 3: "ac", 4: "b", 5: "abc"}
+    rates = {j: (0.002, 0.11, 0.216 * n, 208.494) for j, n in enumerate((2, 3, 3, 4, 2), 1)}
+    estimate = simulate_service(LINKS, holdings, rates, 0.988, 10)
+    assert estimate.covers(0.98399)
+    assert not estimate.covers(0.9993)
