@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-_FORMULA_START = re.compile(r"\s*[=+\-@]")
-_NEGATIVE_NUMBER = re.compile(r"-(inf|[0-9.]+(e[+-]?[0-9]+)?)")
+_FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]")
+_NEGATIVE_NUMBER = re.compile(r"-(inf|[0-9]+(\.[0-9]*)?(e[+-]?[0-9]+)?)")
 
 
 def csv_text(header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> str:
@@ -19,6 +19,9 @@ def csv_text(header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def _guarded(cell: Any) -> Any:
-    if isinstance(cell, str) and _FORMULA_START.match(cell):
-        return cell if _NEGATIVE_NUMBER.fullmatch(cell) else f"'{cell}"
-    return cell
+    if not isinstance(cell, str):
+        return cell
+    # The writer would leave a lone carriage return unquoted, and so begin a new row.
+    text = cell.replace("\r\n", "\n").replace("\r", "\n")
+    is_formula = _FORMULA_START.match(text) and not _NEGATIVE_NUMBER.fullmatch(text)
+    return f"'{text}" if is_formula else text

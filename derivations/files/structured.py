@@ -7,33 +7,66 @@ Scalars stay text, and each parameter's kind converts its own. Left to itself, Y
 import json
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from derivations.errors import InputError
-from derivations.files.text import read_text
+from derivations.files.layout import ReadOptions, Row
+from derivations.files.messages import shortened
+from derivations.files.parameter_tables import read_parameter_table, settle_numbers
+from derivations.files.tables import SUFFIXES
+from derivations.files.text import line_at, read_text
 
 MAX_BYTES = 1_000_000
 MAX_NESTING = 20
 
+_COMMA_LIST = re.compile(r"\[\s*\d+,\d+(?:(?:,\s|;)\s*\d+,\d+)+\s*\]")
+_JSON_TOKEN = re.compile(r'("(?:[^"\\]|\\.)*+")(\s*:)?|[{}]')
 
-def read_parameters(path: Path) -> dict[str, Any]:
-    """The names and values in a YAML, JSON or TOML file."""
+
+def read_parameters(
+    path: Path, options: ReadOptions | None = None, numeric: Collection[str] | None = None
+) -> dict[str, Any]:
+    """The names and values in a YAML, JSON or TOML file, or in a table of two columns.
+
+    Decimal commas become points in the `numeric` parameters. If those are not named, that happens
+    in a table's values that look like numbers.
+    """
+    options, suffix = options or ReadOptions(), path.suffix.lower()
+    if suffix in (*SUFFIXES, ".txt"):
+        return read_parameter_table(path, options, numeric, MAX_BYTES)
     parsers = {".yaml": _yaml, ".yml": _yaml, ".json": _json, ".toml": _toml}
-    if path.suffix.lower() not in parsers:
-        raise InputError(f"{path}: a parameter file ends in {', '.join(parsers)}")
-    text = read_text(path, MAX_BYTES)
+    if suffix not in parsers:
+        raise InputError(f"{path}: a parameter file ends in {', '.join(parsers)}, .csv or .xlsx")
+    text = read_text(path, MAX_BYTES, options.encoding)
     try:
-        content = parsers[path.suffix.lower()](text)
+        content = parsers[suffix](text)
     except RecursionError:
         raise InputError(f"{path}: nested too deeply") from None
     except ValueError as error:
-        raise InputError(f"{path}: {error}") from None
+        joint = "," if str(error).startswith("line") else ":"
+        hint = "; the file has no-break spaces, which count as text" if "\xa0" in text else ""
+        raise InputError(f"{path}{joint} {error}{hint}") from None
     # An empty file is more likely a failed export than a wish for the defaults.
     if not isinstance(content, dict) or not text.strip():
         raise InputError(f"{path}: expected names with their values, such as duty_cycle: 0.1")
+    _settle_commas(content, numeric or (), path, options.decimal)
     return content
+
+
+def refuse_repeated_keys(json_text: str) -> None:
+    """Raise an InputError, with the line, if an object in valid JSON has a key twice."""
+    open_objects: list[set[str]] = []
+    for token in _JSON_TOKEN.finditer(json_text):
+        if token[0] == "{":
+            open_objects.append(set())
+        elif token[0] == "}":
+            open_objects.pop()
+        elif token[2]:
+            if (key := json.loads(token[1])) in open_objects[-1]:
+                raise _set_twice(key, line_at(json_text, token.start()))
+            open_objects[-1].add(key)
 
 
 def parse_value(text: str) -> Any:
@@ -45,21 +78,54 @@ def parse_value(text: str) -> Any:
     return _yaml(text)
 
 
-def _without_repeats(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
-    mapping: dict[str, Any] = {}
-    for name, value in pairs:
-        if name in mapping:
-            raise InputError(f"{name!r} is set twice")
-        mapping[name] = value
-    return mapping
+def _settle_commas(
+    content: dict[str, Any], numeric: Collection[str], path: Path, mark: str | None
+) -> None:
+    """These formats have decimal points of their own, so only text with a comma is in doubt."""
+
+    slots: list[tuple[Any, Any, str]] = []
+    for name in (name for name in content if name in numeric):
+        if isinstance(value := content[name], dict | list):
+            keys = value if isinstance(value, dict) else range(len(value))
+            slots += [(value, key, name) for key in keys]
+        else:
+            slots.append((content, name, name))
+    found = [
+        (holder, key, Row({"value": holder[key]}, f"{path}, {name}"))
+        for holder, key, name in slots
+        if isinstance(holder[key], str) and "," in holder[key]
+    ]
+    settle_numbers([row for *_, row in found], mark)
+    for holder, key, row in found:
+        holder[key] = row["value"]
+
+
+def _set_twice(name: str, line: int) -> InputError:
+    return InputError(f"line {line}: {shortened(name)} is set twice")
 
 
 def _json(text: str) -> Any:
-    return json.loads(text, parse_float=str, parse_constant=str, object_pairs_hook=_without_repeats)
+    try:
+        content = json.loads(text, parse_float=str, parse_constant=str)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: not valid JSON: {error.msg}") from None
+    refuse_repeated_keys(text)
+    return content
 
 
 def _toml(text: str) -> Any:
-    return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
+    try:
+        return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
+    except tomllib.TOMLDecodeError as error:
+        cause, _, place = str(error).rpartition(" (at ")
+        lines = text.rstrip("\n").split("\n")
+        number = (
+            min(int(at[1]), len(lines)) if (at := re.match(r"line (\d+)", place)) else len(lines)
+        )
+        line = lines[number - 1]
+        if cause.startswith("Cannot overwrite") and "=" in line:
+            raise _set_twice(line.partition("=")[0].strip(), number) from None
+        raise InputError(f"line {number}: not valid TOML: {cause}, in {shortened(line)}") from None
 
 
 def _yaml(text: str) -> Any:
@@ -74,10 +140,19 @@ def _yaml(text: str) -> Any:
             raise InputError(f"line {node.start_mark.line + 1}: nested too deeply, or an alias")
         seen.add(id(node))
         if isinstance(node, yaml.SequenceNode):
+            written = text[node.start_mark.index : node.end_mark.index]
+            if _COMMA_LIST.fullmatch(written):
+                raise InputError(
+                    f"line {node.start_mark.line + 1}: {shortened(written)} seems to have "
+                    "decimal commas; write decimal points"
+                )
             return [plain(item, depth + 1) for item in node.value]
-        return _without_repeats(
-            (str(plain(key, depth + 1)), plain(item, depth + 1)) for key, item in node.value
-        )
+        mapping = {}
+        for key, item in node.value:
+            if (name := str(plain(key, depth + 1)).strip()) in mapping:
+                raise _set_twice(name, key.start_mark.line + 1)
+            mapping[name] = plain(item, depth + 1)
+        return mapping
 
     seen: set[int] = set()
     try:
@@ -85,6 +160,10 @@ def _yaml(text: str) -> Any:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(f"line {line}: {error.problem}") from None
-    except (yaml.YAMLError, RecursionError):
-        raise InputError("nested too deeply, or holds a control character") from None
+    except yaml.reader.ReaderError as error:
+        raise InputError(f"line {line_at(text, error.position)}: a control character") from None
+    except (ValueError, OverflowError):
+        raise InputError("an escape or a directive holds a number that is too large") from None
+    except RecursionError:
+        raise InputError("nested too deeply") from None
     return None if root is None else plain(root, 0)

@@ -1,5 +1,6 @@
 """Continuous-time PRISM and JANI models, whose states stormpy explores."""
 
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,11 @@ MAX_BYTES = 10_000_000
 
 
 def read_prism(
-    path: Path, labels: list[str], start: str | None, values: Mapping[str, Any]
+    path: Path,
+    labels: list[str],
+    start: str | None,
+    values: Mapping[str, Any],
+    encoding: str | None = None,
 ) -> Chain:
     """The chain whose down states bear one of the `labels`. Undefined real constants are names."""
     try:
@@ -22,11 +27,13 @@ def read_prism(
             f"{path}: PRISM and JANI files need stormpy: "
             "pip install 'reliability-derivations[prism]'"
         ) from None
-    read_text(path, MAX_BYTES)  # for our own messages on a missing or oversized file
+    text = read_text(path, MAX_BYTES, encoding)
     # Storm logs to standard output, where the results go.
     stormpy.developer.set_log_level(stormpy.developer.LogLevel.OFF)
     try:
-        model, constants = _explore(stormpy, path, values)
+        model, constants = _explore(stormpy, path, text, values)
+    except UnicodeDecodeError:  # Storm cut its own message inside a character.
+        raise InputError(f"{path}: a syntax error near a character that is not ASCII") from None
     except (RuntimeError, stormpy.exceptions.StormError) as error:
         raise InputError(f"{path}: {' '.join(str(error).split())}") from None
     labeling, matrix = model.labeling, model.transition_matrix
@@ -59,11 +66,17 @@ def read_prism(
     return chain
 
 
-def _explore(stormpy: Any, path: Path, values: Mapping[str, Any]) -> tuple[Any, list[str]]:
-    if path.suffix.lower() == ".jani":
-        program = stormpy.parse_jani_model(path)[0]
-    else:
-        program = stormpy.parse_prism_program(path, prism_compatibility=True)
+def _explore(
+    stormpy: Any, path: Path, text: str, values: Mapping[str, Any]
+) -> tuple[Any, list[str]]:
+    with tempfile.TemporaryDirectory() as scratch:
+        # Storm reads only files, and only UTF-8 without a byte-order mark.
+        plain = Path(scratch, "model")
+        plain.write_bytes(text.encode())
+        if path.suffix.lower() == ".jani":
+            program = stormpy.parse_jani_model(plain)[0]
+        else:
+            program = stormpy.parse_prism_program(plain, prism_compatibility=True)
     if program.model_type.name != "CTMC":
         raise InputError(f"{path} is a {program.model_type.name}; only a CTMC can be read")
     undefined = {c.name: c.type for c in program.constants if not c.defined}

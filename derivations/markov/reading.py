@@ -1,28 +1,39 @@
 """Reading a chain from a table, or from a PRISM or JANI file."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from derivations.errors import InputError, unknown_name
-from derivations.files import Column, ReadOptions, read_table, warn_similar_names
+from derivations.files import Column, ReadOptions, parse_expression, read_table, warn_similar_names
+from derivations.files.messages import warn_of_each
 from derivations.files.tables import Row
-from derivations.markov.chain import Chain, Kind, Transition
+from derivations.markov.chain import MAX_NAMES, MAX_STATES, Chain, Kind, Transition
 
 _COLUMNS = (
     Column("from", ("source", "from state")),
     Column("to", ("target", "to state", "destination")),
     Column("rate", ("transition rate",), required=False, numeric=True),
-    Column("probability", ("prob",), required=False, numeric=True),
+    Column("probability", ("prob",), required=False, numeric=True, probability=True),
     Column("dwell", ("dwell time", "mean dwell", "holding time", "sojourn time"), False, True),
     Column("dwell_std", required=False, numeric=True),
     Column("distribution", required=False),
 )
+_NUMERIC = [column.name for column in _COLUMNS if column.numeric]
 _KINDS: dict[tuple[str, ...], Kind] = {
     ("rate",): "continuous",
     ("probability",): "discrete",
     ("probability", "dwell"): "semi-markov",
 }
+_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
+# What exports write for a missing number. Each would pass for a formula.
+_PLACEHOLDERS = {
+    "nan", "na", "n/a", "null", "none", "inf", "infinity", "true", "false", "tbd", "unknown",
+}  # fmt: skip
 
 
 def read_chain(
@@ -35,21 +46,77 @@ def read_chain(
 ) -> Chain:
     """The chain in a file. `values` matter only for PRISM constants that shape the chain."""
     path, down = Path(path), [down] if isinstance(down, str) else list(down)
+    options = options or ReadOptions()
     if path.suffix.lower() in (".sm", ".prism", ".jani"):
         from derivations.markov.prism import read_prism
 
-        return read_prism(path, down, start, values or {})
-    table = read_table(path, _COLUMNS, options)
+        return read_prism(path, down, start, values or {}, options.encoding)
+    expected = (*options.names, *map(str, [*down, start, *(values or {})]))
+    table = read_table(path, _COLUMNS, replace(options, names=expected))
     present = tuple(name for name in ("rate", "probability", "dwell") if name in table.columns)
     if present not in _KINDS:
         raise InputError(
             f"{path}: beside from and to, a model has the column rate, or probability, or "
             f"probability and dwell; this one has {' and '.join(present) or 'none of them'}"
         )
-    transitions = [_transition(row, present) for row in table.rows]
-    chain = Chain(transitions, down=down, start=start, kind=_KINDS[present])
+    spellings = _spellings(path, table.rows)
+    _check_entries(path, table.rows, [name for name in _NUMERIC if name in table.columns])
+    _refuse_units(table.rows[0])
+
+    def spelt(state: str) -> str:
+        return spellings.get(_composed(state.strip()), state) if isinstance(state, str) else state
+
+    if any(not state.isascii() for state in spellings.values()):
+        for row in table.rows:
+            row.cells.update({end: spelt(row[end]) for end in ("from", "to")})
+    chain = Chain(
+        [_transition(row, present) for row in table.rows],
+        down=map(spelt, down),
+        start=None if start is None else spelt(start),
+        kind=_KINDS[present],
+    )
     warn_similar_names("state", map(str, chain.states))
+    warn_similar_names("name", chain.names)
     return chain
+
+
+def _composed(name: str) -> str:
+    return unicodedata.normalize("NFC", name)
+
+
+def _spellings(path: Path, rows: list[Row]) -> dict[str, str]:
+    """The first spelling of each state. macOS stores é as two characters, and others as one."""
+    states = dict.fromkeys(row[end] for row in rows for end in ("from", "to"))
+    if len(states) > MAX_STATES:
+        raise InputError(f"{path} has more than the limit of {MAX_STATES:,} states")
+    return {_composed(state): str(state) for state in reversed(states)}
+
+
+def _check_entries(path: Path, rows: list[Row], columns: list[str]) -> None:
+    """Count the names before the slow work of parsing every cell."""
+    entries = {row[name]: row.where for row in reversed(rows) for name in columns}
+    words: set[str] = set()
+    names: set[str] = set()
+    for text in filter(_NAME.search, entries):
+        if not words.issuperset(found := _NAME.findall(text)):
+            words.update(found)
+            with suppress(InputError):  # The chain reports it, at the first such row.
+                names.update(parse_expression(text).names)
+            if len(names) > MAX_NAMES:
+                raise InputError(f"{path} has more than the limit of {MAX_NAMES:,} names")
+    warn_of_each(
+        f"{where}: {text!r} looks like a missing number, but is read as a formula"
+        for text, where in entries.items()
+        if text.lower() in _PLACEHOLDERS
+    )
+
+
+def _refuse_units(first: Row) -> None:
+    """A row of units, such as `-,-,1/h`, would become the start state."""
+    if first["from"] == first["to"] and first["from"].lower() in ("-", "–", "[-]", "text", "state"):
+        raise InputError(
+            f"{first.where} looks like a row of units; begin it with '# ' or remove it"
+        )
 
 
 def _transition(row: Row, columns: tuple[str, ...]) -> Transition:

@@ -15,6 +15,7 @@ from typing import Any
 from xml.parsers import expat
 
 from derivations.errors import InputError
+from derivations.files.structured import refuse_repeated_keys
 
 PROBABILITY_NAMES = ("reliability", "availability", "probability")
 
@@ -49,6 +50,8 @@ def _flag(value: Any, where: str) -> bool:
 
 
 _GML_TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
+# Only with its semicolon: "R&notes" holds no ¬.
+_GML_ENTITY = re.compile(r"&#?\w{1,30};")
 
 
 def parse_gml(text: str, name: str) -> GraphFile:
@@ -63,13 +66,16 @@ def parse_gml(text: str, name: str) -> GraphFile:
         token = match[0]
         if token.startswith("#"):
             continue
+        if key is None and token[0].isalpha():
+            key = token.lower()
+            continue
         where = place(match.start())
         if token == '"':
             raise InputError(f"{where}: a quotation mark is never closed")
         if key is None:
             if token == "]" and path:
                 path.pop()
-            elif token[0].isalpha() or token[0] == "_":
+            elif token[0] == "_":
                 key = token.lower()
             else:
                 raise InputError(f"{where}: expected a GML key, but found {token[:40]!r}")
@@ -77,6 +83,8 @@ def parse_gml(text: str, name: str) -> GraphFile:
         if token == "]":
             raise InputError(f"{where}: {key!r} has no value")
         if token == "[":
+            if key in PROBABILITY_NAMES and path in (["graph", "node"], ["graph", "edge"]):
+                raise InputError(f"{where}: the probability must be a single number")
             path.append(key)
             graphs += path == ["graph"]
             if graphs > 1:
@@ -89,7 +97,10 @@ def parse_gml(text: str, name: str) -> GraphFile:
         elif path in (["graph", "node"], ["graph", "edge"]):
             if key in record.attributes and key in ("source", "target", *PROBABILITY_NAMES):
                 raise InputError(f"{where}: {key!r} is given twice")
-            record.attributes[key] = html.unescape(token.strip('"'))
+            value = token.strip('"')
+            if "&" in value:
+                value = _GML_ENTITY.sub(lambda entity: html.unescape(entity[0]), value)
+            record.attributes[key] = value
             if key in PROBABILITY_NAMES:
                 record.where = where
         key = None
@@ -111,6 +122,7 @@ class _GraphML:
         self.defaults: dict[str, str] = {}
         self.open: list[tuple[str, dict[str, str]]] = []
         self.record = Record(name)
+        self.given: set[str] = set()  # the record's own probabilities, as against defaults
         self.text: list[str] = []
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler = self.start
@@ -132,7 +144,8 @@ class _GraphML:
             self.text.clear()
         elif tag == "key":
             key = attributes.get("id", "")
-            self.keys[key] = attributes.get("attr.name", key).lower(), attributes.get("for", "all")
+            name = attributes.get("attr.name", key).strip().lower()
+            self.keys[key] = name, attributes.get("for", "all")
         elif tag == "hyperedge":
             self.refuse("hyperedges")
         elif tag == "graph":
@@ -140,9 +153,13 @@ class _GraphML:
             if self.graphs > 1:
                 self.refuse("several or nested graphs")
             if "edgedefault" in attributes:
-                self.graph.directed = attributes["edgedefault"].strip().lower() == "directed"
+                word = attributes["edgedefault"].strip().lower()
+                if word not in ("directed", "undirected", "mixed", ""):
+                    raise InputError(f"{self.where}: edgedefault must be directed or undirected")
+                self.graph.directed = word == "directed"
         elif tag in ("node", "edge"):
             self.record = Record(self.where)
+            self.given.clear()
             for key, value in self.defaults.items():
                 if self.keys[key][1] in (tag, "all"):
                     self.record.attributes[self.keys[key][0]] = value
@@ -164,12 +181,17 @@ class _GraphML:
             if attribute not in ("id", "source", "target"):
                 self.record.attributes[attribute] = "".join(self.text).strip()
             if attribute in PROBABILITY_NAMES:
+                if attribute in self.given:
+                    raise InputError(f"{self.where}: {attribute!r} is given twice")
+                self.given.add(attribute)
                 self.record.where = self.where
 
 
 def parse_graphml(text: str, name: str) -> GraphFile:
     """The graph of a GraphML file."""
     reader = _GraphML(name)
+    # Expat allows nothing before the declaration, not even the empty line left by pasting.
+    text = re.sub(r"\A(\s+)(<\?xml[^>]*>)", r"\2\1", text)
     try:
         reader.parser.Parse(text, True)
     except expat.ExpatError as error:
@@ -187,6 +209,11 @@ def parse_node_link(text: str, name: str) -> GraphFile:
     def located(text_and_offset: tuple[str, int], *rest: Any) -> tuple[Record, int]:
         pairs, end = json.decoder.JSONObject(text_and_offset, *rest)  # type: ignore[attr-defined]
         attributes = {key.strip().lower(): value for key, value in pairs.items()}
+        # Cytoscape, Graphology and Neo4j keep a record's attributes one level down.
+        for inner in map(attributes.get, ("data", "attributes", "properties")):
+            if isinstance(inner, Record):
+                own = inner.attributes
+                attributes = {key: own[key] for key in PROBABILITY_NAMES if key in own} | attributes
         return Record(place(text_and_offset[1] - 1), attributes), end
 
     decoder: Any = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
@@ -198,6 +225,10 @@ def parse_node_link(text: str, name: str) -> GraphFile:
         raise InputError(f"{name}, line {error.lineno}: not valid JSON: {error.msg}") from None
     except RecursionError:
         raise InputError(f"{name}: the JSON is nested too deeply") from None
+    try:
+        refuse_repeated_keys(text)
+    except InputError as error:
+        raise InputError(f"{name}, {error}") from None
     top = document.attributes if isinstance(document, Record) else {}
     if "links" in top and "edges" in top:
         raise InputError(f"{name}: there are both 'links' and 'edges'; keep one of them")

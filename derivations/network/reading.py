@@ -1,21 +1,20 @@
 """Networks from tables, graph files and NetworkX."""
 
 import re
-import warnings
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from derivations.errors import InputError, InputWarning
-from derivations.files import (
-    Column,
-    ReadOptions,
-    normal_name,
-    read_table,
-    read_text,
-    warn_similar_names,
-)
+from derivations.errors import InputError
+from derivations.files import Column, ReadOptions, normal_name, read_table, warn_similar_names
+from derivations.files.decimals import checked_mark, settle_decimal_mark
+from derivations.files.layout import Row, warn_of_near_misses
+from derivations.files.messages import warn, warn_of_each
+from derivations.files.tables import SUFFIXES
+from derivations.files.text import ZIP, decode, read_bytes
 from derivations.network.graph_files import (
     PROBABILITY_NAMES,
     GraphFile,
@@ -29,7 +28,13 @@ from derivations.network.model import Link, Network, probability
 _COLUMNS = (
     Column("source", ("from", "src", "node1", "node a", "start")),
     Column("target", ("to", "dst", "destination", "node2", "node b", "end")),
-    Column("reliability", (*PROBABILITY_NAMES[1:], "prob", "p"), required=False, numeric=True),
+    Column(
+        "reliability",
+        (*PROBABILITY_NAMES[1:], "prob", "p"),
+        required=False,
+        numeric=True,
+        probability=True,
+    ),
 )
 _PARSERS = {
     ".gml": parse_gml,
@@ -38,7 +43,6 @@ _PARSERS = {
     ".json": parse_node_link,
 }
 _MOST_BYTES = 20_000_000
-_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _OPENINGS = {".graphml": r"\s*<", ".json": r"\s*\{", ".gml": r"(?im)(.*\n){0,9}?[ \t]*graph\s*\["}
 
 
@@ -50,22 +54,25 @@ def read_network(
     node_availability: Any = None,
     options: ReadOptions | None = None,
 ) -> Network:
-    """Read a table (CSV, TSV), GML, GraphML or node-link JSON.
+    """Read a table (CSV, TSV, .xlsx), GML, GraphML or node-link JSON.
 
     The network is directed if `directed` is true or the file says so. `link_availability` and a
     number for `node_availability` serve where the file gives none. A mapping for
     `node_availability` overrides the file, and its key None, if any, gives that default.
     """
     path, options = Path(path), options or ReadOptions()
+    if isinstance(node_availability, Mapping):
+        options = replace(options, names=(*options.names, *map(str, node_availability)))
     suffix = path.suffix.lower()
-    if suffix not in _TABLES:
-        text = read_text(path, _MOST_BYTES, options.encoding or _declared_encoding(path))
-        if suffix not in _PARSERS:
-            suffix = next((kind for kind, start in _OPENINGS.items() if re.match(start, text)), "")
+    content = b"" if suffix in SUFFIXES else read_bytes(path, _MOST_BYTES)
+    if suffix not in _PARSERS:
+        suffix = _recognised(content)
     if suffix in _PARSERS:
+        text = decode(content, path, options.encoding or _declared_encoding(content), options.names)
         graph = _PARSERS[suffix](text, str(path))
+        _tidy_probabilities(graph, str(path), options.decimal)
         if directed and graph.directed is False:
-            _warn(f"{path} says that it is undirected; each link now leads from source to target")
+            warn(f"{path} says that it is undirected; each link now leads from source to target")
     else:
         graph = _read_table(path, options)
     if not graph.nodes and not graph.links:
@@ -96,25 +103,48 @@ def from_networkx(
     return _build(parsed, False, link_availability, node_availability, labels_win=False)
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+def _recognised(content: bytes) -> str:
+    """The usual suffix of a graph file that begins like this. Its keywords are ASCII."""
+    start = content[:100_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
+    text = "" if content.startswith(ZIP) else re.sub(r"\r\n?", "\n", start.decode("latin-1"))
+    return next((kind for kind, opening in _OPENINGS.items() if re.match(opening, text)), "")
 
 
-def _declared_encoding(path: Path) -> str | None:
+def _declared_encoding(content: bytes) -> str | None:
     """The code page that an XML declaration names. Unicode is left to the reader to detect."""
-    if not path.is_file():
-        return None
-    try:
-        with path.open("rb") as file:
-            declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w.-]+)", file.read(200))
-    except OSError:
-        return None
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", content[:200])
     return declared[1].decode() if declared and b"utf" not in declared[1].lower() else None
+
+
+def _tidy_probabilities(graph: GraphFile, name: str, mark: str | None) -> None:
+    """Read decimal commas, and warn of attributes that were probably meant as probabilities."""
+    records = [*graph.nodes, *graph.links]
+    for key in PROBABILITY_NAMES:
+        rows = [
+            Row(record.attributes, record.where)
+            for record in records
+            if isinstance(value := record.attributes.get(key), str) and "," in value
+        ]
+        settle_decimal_mark(rows, [key], checked_mark(mark), probabilities=[key])
+    without = (r for r in records if r.attributes.keys().isdisjoint(PROBABILITY_NAMES))
+    warn_of_near_misses(name, dict.fromkeys(k for r in without for k in r.attributes), _COLUMNS[2])
 
 
 def _read_table(path: Path, options: ReadOptions) -> GraphFile:
     rows = read_table(path, _COLUMNS, options).rows
-    return GraphFile(links=[Record(r.where, {c.name: r[c.name] for c in _COLUMNS}) for r in rows])
+    names = dict.fromkeys(row[end] for row in rows for end in ("source", "target"))
+    spellings: dict[str, str] = {}
+    warn_of_each(
+        f"the nodes {other!r} and {name!r} are read as one"
+        for name in (unicodedata.normalize("NFC", written) for written in names)
+        if (other := spellings.setdefault(normal_name(name), name)) != name
+    )
+    warn_of_each(
+        f"the node {name!r} is read with what looks like a comment"
+        for name in names
+        if " # " in name
+    )
+    return GraphFile(links=[Record(row.where, row.cells) for row in rows])
 
 
 def _text(record: Record, *names: str) -> str:
@@ -185,7 +215,7 @@ def _build(
         if mixed and not is_one_way:
             links.append(Link(ends[1], ends[0], links[-1].availability, record.where))
     if link_availability is not None and links and all(l.availability is not None for l in links):
-        _warn("every link has a probability of its own, so the default is not used")
+        warn("every link has a probability of its own, so the default is not used")
 
     chosen = dict(node_availability) if isinstance(node_availability, Mapping) else {}
     default = (
@@ -198,8 +228,7 @@ def _build(
         if (own := _own_probability(node)) is not None:
             what = f"{node.where}: the node's reliability"
             availabilities[names[_text(node, "id")]] = probability(own, what)
-    if not names:
-        warn_similar_names("node", list(availabilities))
+    warn_similar_names("node", availabilities)
     return Network(
         links,
         nodes=names.values(),

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from derivations.errors import InputError
-from derivations.files import parse_expression
+from derivations.files import parse_expression, parse_number
 
 
 def value(text, number=3):
@@ -53,3 +53,19 @@ def test_refusals_name_the_cause(text, cause):
 def test_any_text_is_a_number_or_an_input_error(text):
     with suppress(InputError):
         assert isinstance(value(text), Fraction)
+
+
+@pytest.mark.parametrize(
+    "text", ["0.001", "1E-3", "1/1000", "0.1 %", "+.001", "０．００１", "1e−3"]
+)
+def test_spellings_of_a_number(text):
+    assert parse_number(text) == Fraction(1, 1000)
+
+
+@given(st.text("019.eE+-/% ,_²٣", max_size=12) | st.text(max_size=12))
+def test_a_number_is_read_as_arithmetic_would_or_refused(text):
+    try:
+        number = parse_number(text)
+    except InputError:
+        return
+    assert number == (value(text.replace("%", "")) / 100 if "%" in text else value(text))

@@ -194,5 +194,6 @@ def test_damaged_files_are_read_or_refused(read, kind, data):
 
 
 def test_other_unicode_spellings_name_the_same_node(read):
-    network = read("csv", "source,target,p\nOrle\u0301ans,Paris,0.5\nＰａｒｉｓ,Lyon,0.5\n")
+    with pytest.warns(InputWarning, match="read as one"):
+        network = read("csv", "source,target,p\nOrle\u0301ans,Paris,0.5\nＰａｒｉｓ,Lyon,0.5\n")
     assert reliability(network, ["Orléans", "Ｌｙｏｎ"]).reliability == 0.25

@@ -1,0 +1,121 @@
+"""The cells of a CSV or TSV file."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+
+from derivations.errors import InputError
+from derivations.files.layout import (
+    MAX_COLUMNS,
+    MAX_LINES_ABOVE_HEADER,
+    Column,
+    Grid,
+    Line,
+    begins_with_pair,
+    find_header,
+    no_header,
+)
+from derivations.files.messages import INVISIBLE, warn
+
+MAX_ROWS = 2_000_000
+
+_USUAL = ",;\t|"
+_NAMED = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
+_EXCEL_HINT = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\s*', re.IGNORECASE)
+_INVISIBLE = re.compile(f"[{INVISIBLE}]")
+
+
+def delimited_grid(
+    text: str, path: Path, columns: Sequence[Column], delimiter: str | None, header_optional: bool
+) -> Grid:
+    """Find the delimiter and the header together: the one makes the other name the columns."""
+    if text.count("\n") > MAX_ROWS + MAX_LINES_ABOVE_HEADER:
+        raise _too_many_rows(path)
+    if not text.strip():
+        raise InputError(f"{path} is empty")
+    lines = text.removesuffix("\n").split("\n")
+    top = lines[:MAX_LINES_ABOVE_HEADER]
+    signs = _candidates(delimiter, top[0])
+    if _EXCEL_HINT.fullmatch(top[0]):
+        top[0] = lines[0] = ""
+    readings = {
+        sign: [(f"{path}, line {n}", _split(line, sign), line) for n, line in enumerate(top, 1)]
+        for sign in signs
+    }
+    every = [(sign, n, read[n]) for n in range(len(top)) for sign, read in readings.items()]
+    if (found := find_header([line for *_, line in every], columns)) is not None:
+        sign, index, header = every[found]
+        if len(lines) - index - 1 > MAX_ROWS:
+            raise _too_many_rows(path)
+        body = _body(path, lines, index + 1, sign, len(header[1]))
+        return Grid(readings[sign][:index], header, body, sign)
+    for sign, read in readings.items():
+        if header_optional and begins_with_pair(read):
+            names = [column.name for column in columns if column.required]
+            return Grid([], (str(path), names, ""), _body(path, lines, 0, sign, len(names)), sign)
+    message = no_header(str(path), (line for *_, line in every), columns)
+    if delimiter or not any(len(cells) > 1 for *_, (_, cells, _) in every):
+        message += ". If the header is there, check --delimiter"
+    raise InputError(message)
+
+
+def _too_many_rows(path: Path) -> InputError:
+    return InputError(f"{path} has more than the limit of {MAX_ROWS:,} rows")
+
+
+def _candidates(delimiter: str | None, first_line: str) -> str:
+    if not delimiter:
+        hint = _EXCEL_HINT.fullmatch(first_line)
+        return (hint[1] if hint else "") + _USUAL
+    sign = _NAMED.get(delimiter.lower(), delimiter)
+    if len(sign) != 1 or sign not in f"{_USUAL} ":
+        raise InputError(f"--delimiter must be , ; | tab or space, but is {delimiter!r}")
+    return sign
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if line.count(delimiter) >= MAX_COLUMNS:
+        return []
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+    return [cell.strip().strip('"') for cell in cells]
+
+
+def _body(path: Path, lines: list[str], start: int, delimiter: str, width: int) -> Iterator[Line]:
+    # Strict reading catches an unclosed quote, but knows of no padding around a quoted cell.
+    sign = re.escape(delimiter)
+    blank = rf"[^\S{sign}]"
+    padding = re.compile(rf'(?<="){blank}+(?={sign}|$)|(?<![^{sign}]) *+{blank}++(?=")')
+
+    def prepared() -> Iterator[str]:
+        for line in islice(lines, start, None):
+            if len(line) >= MAX_COLUMNS and line.count(delimiter) >= MAX_COLUMNS:
+                raise InputError(f"{name}{number + 1}: a row may have {MAX_COLUMNS:,} cells")
+            if '"' in line:
+                is_comment = reader.line_num == number - start and line.startswith("# ")
+                line = line.replace('"', "") if is_comment else padding.sub("", line)
+            yield line + "\n"
+
+    reader = csv.reader(prepared(), delimiter=delimiter, skipinitialspace=True, strict=True)
+    name, number = f"{path}, line ", start
+    try:
+        for record in reader:
+            raw, end = lines[number], start + reader.line_num
+            cells = [cell.strip() for cell in record]
+            if not raw.isascii() and _INVISIBLE.search(raw):
+                cells = [cell.strip(INVISIBLE).strip() for cell in cells]
+            if end > number + 1 and lines[end - 1].count(delimiter) >= width - 1 > 0:
+                warn(
+                    f"{name}{number + 1}: a quoted cell runs on to line {end}, so these lines are "
+                    "read as one row; if they are several, remove the quote"
+                )
+            yield f"{name}{number + 1}", cells, raw
+            number = end
+    except csv.Error as error:
+        raise InputError(
+            f"{name}{number + 1}: a quote is misplaced or a cell too long ({error})"
+        ) from None

@@ -1,0 +1,48 @@
+"""Warnings about input that can be read, but may not be what was meant."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterable
+from itertools import islice
+
+from derivations.errors import InputWarning
+
+# Characters without width, which come along with text copied from a web page.
+INVISIBLE = "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
+
+_MOST_WARNINGS = 10
+_UNSEEN = re.compile(rf"[\s{INVISIBLE}]+")
+
+
+def warn(message: str) -> None:
+    """Issue an InputWarning."""
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def warn_of_each(messages: Iterable[str]) -> None:
+    """Issue the first few of what could be thousands of warnings."""
+    for message in islice(messages, _MOST_WARNINGS):
+        warn(message)
+
+
+def warn_similar_names(kind: str, names: Iterable[str]) -> None:
+    """Warn of names that differ only in case, width, spacing, quotes, or a closing `.` or `.0`."""
+    seen: dict[str, str] = {}
+    warn_of_each(
+        f"the {kind}s {other!r} and {name!r} look alike, but are read as two"
+        for name in names
+        if (other := seen.setdefault(_look(name), name)) != name
+    )
+
+
+def shortened(text: str) -> str:
+    """The user's text in quotes, cut to a length that suits a message."""
+    return repr(text if len(text) <= 60 else f"{text[:60]}…")
+
+
+def _look(name: str) -> str:
+    look = _UNSEEN.sub("", unicodedata.normalize("NFKC", name).casefold()).rstrip(".")
+    if len(look) > 2 and look[0] in "\"'“‘„" and look[-1] in "\"'”’“":
+        look = look[1:-1]
+    return look[:-2] if look.endswith(".0") and look[:-2].isdigit() else look

@@ -1,0 +1,231 @@
+"""The cells of an .xlsx sheet, as the text that a clean CSV file would hold."""
+
+import io
+import math
+import re
+import warnings
+import zipfile
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from decimal import Decimal
+from fractions import Fraction
+from itertools import chain, islice, repeat
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+from openpyxl.utils import range_boundaries
+
+from derivations.errors import InputError, unknown_name
+from derivations.files.expressions import parse_expression
+from derivations.files.layout import (
+    MAX_LINES_ABOVE_HEADER,
+    Column,
+    Grid,
+    Line,
+    Number,
+    Unreadable,
+    begins_with_pair,
+    find_header,
+    no_header,
+)
+from derivations.files.messages import INVISIBLE, shortened
+
+MAX_UNPACKED_BYTES = 100_000_000
+MAX_SHEETS = 200
+MAX_SHEET_ROWS = 1_048_576
+MAX_CELLS = 10_000_000
+
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
+_MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)""")
+_LITERAL = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
+
+
+def workbook_grid(
+    content: bytes, path: Path, columns: Sequence[Column], sheet: str | None, header_optional: bool
+) -> Grid:
+    """The table in the named sheet, or in the only one that has such a table."""
+    with _damage_reported(path):
+        book = _Workbook(content, path)
+        sheets = [book.named(str(sheet))] if sheet is not None else book.values.worksheets
+        tops = [(each, book.lines(each)) for each in sheets]
+        read = [(each, list(islice(rest, MAX_LINES_ABOVE_HEADER)), rest) for each, rest in tops]
+    grids = {}
+    for each, top, rest in read:
+        if (index := find_header(top, columns)) is not None:
+            grids[each] = Grid(top[:index], top[index], chain(top[index + 1 :], rest))
+    for each, top, rest in read if header_optional and not grids else ():
+        if begins_with_pair(top):
+            names = [column.name for column in columns if column.required]
+            grids[each] = Grid([], (str(path), names, ""), chain(top, rest))
+    # A hidden sheet counts only if no visible one has the table.
+    found = [each for each in grids if each.sheet_state == "visible"] or list(grids)
+    if len(found) > 1:
+        titles = ", ".join(repr(each.title) for each in found)
+        raise InputError(f"{path}: the sheets {titles} each hold a table; choose one with --sheet")
+    if not found:
+        place = f"{path}, sheet {' or '.join(repr(each.title) for each in sheets[:10])}"
+        raise InputError(no_header(place, (line for _, top, _ in read for line in top), columns))
+    return grids[found[0]]
+
+
+@contextmanager
+def _damage_reported(path: Path) -> Iterator[None]:
+    try:
+        # openpyxl warns of every feature that it would lose on saving.
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:  # zipfile, zlib, the XML parser and openpyxl raise many kinds
+        raise InputError(
+            f"{path} is damaged, or not an .xlsx workbook ({shortened(str(error))}); "
+            "save it again as .xlsx or CSV"
+        ) from None
+
+
+class _Workbook:
+    def __init__(self, content: bytes, path: Path) -> None:
+        self.content, self.path = content, path
+        self.archive = zipfile.ZipFile(io.BytesIO(content))
+        parts = [part for part in self.archive.infolist() if "/media/" not in part.filename]
+        if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"{path} unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes; "
+                "save the sheet as CSV"
+            )
+        if sum(part.filename.startswith("xl/worksheets/sheet") for part in parts) > MAX_SHEETS:
+            raise InputError(f"{path} has more than the limit of {MAX_SHEETS} sheets")
+        for source in map(self.archive.read, parts):
+            if source.count(b"</row>") > MAX_SHEET_ROWS:
+                raise self._too_large()
+        self.cells_read = 0
+        self.values = self._open(data_only=True)
+        self.formulas: Any = None
+        # A program that cannot calculate stores 0 for each formula, and asks Excel to.
+        settings = b"".join(self.archive.read(p) for p in parts if p.filename == "xl/workbook.xml")
+        self.uncalculated = re.search(rb'fullCalcOnLoad="(1|true)"', settings) is not None
+
+    def _too_large(self) -> InputError:
+        return InputError(
+            f"{self.path} is beyond the limit of {MAX_SHEET_ROWS:,} rows or {MAX_CELLS:,} cells"
+        )
+
+    def _open(self, data_only: bool) -> Any:
+        file = io.BytesIO(self.content)
+        return openpyxl.load_workbook(file, read_only=True, data_only=data_only, keep_links=False)
+
+    def named(self, name: str) -> Any:
+        """The sheet with this title or, failing that, this number."""
+        sheets = self.values.worksheets
+        numbered = {str(number): each for number, each in enumerate(sheets, 1)}
+        known = numbered | {each.title.strip().casefold(): each for each in sheets}
+        if (key := name.strip().casefold()) not in known:
+            raise InputError(f"{self.path}: {unknown_name('sheet', name, self.values.sheetnames)}")
+        return known[key]
+
+    def lines(self, sheet: Any) -> Iterator[Line]:
+        """The sheet's rows. Cells merged down a column each get the value."""
+        rows = self._rows(sheet)
+        while True:
+            with _damage_reported(self.path):
+                batch = list(islice(rows, MAX_LINES_ABOVE_HEADER))
+            if not batch:
+                return
+            yield from batch
+
+    def _rows(self, sheet: Any) -> Iterator[Line]:
+        # When it streams, openpyxl tells of no merged cells, and of values or formulas, not both.
+        source = self.archive.read(sheet._worksheet_path)
+        place = f"{self.path}, sheet {sheet.title!r}"
+        merges = defaultdict(list)
+        for reference in _MERGE.findall(source):
+            left, top, _, bottom = range_boundaries(reference.decode())
+            merges[top].append((left - 1, bottom))
+        formulas: Iterator[Any] = repeat(())
+        if _FORMULA.search(source):
+            self.formulas = self.formulas or self._open(data_only=False)
+            formulas = _cells(self.formulas[sheet.title])
+        del source
+        carried: dict[int, tuple[str, int]] = {}
+        for number, (row, written) in enumerate(zip(_cells(sheet), formulas, strict=False), 1):
+            self.cells_read += len(row)
+            if number > MAX_SHEET_ROWS or self.cells_read > MAX_CELLS:
+                raise self._too_large()
+            cells = [
+                self._formula(cell, twin.value) if twin and twin.data_type == "f" else _text(cell)
+                for cell, twin in zip(row, written or repeat(None), strict=False)
+            ]
+            carried = {column: held for column, held in carried.items() if held[1] >= number}
+            for column, (text, _) in carried.items():
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = text
+            for column, bottom in merges.get(number, ()):
+                if column < len(cells):
+                    carried[column] = cells[column], bottom
+            yield f"{place}, row {number}", cells, ""
+
+    def _formula(self, cell: Any, formula: Any) -> str:
+        text = formula if isinstance(formula, str) else "={…}"
+        # Plain arithmetic, such as =1/8760, is taken exactly. To Excel, -2^2 is 4.
+        if not re.search(r"(?<![\d)eE^])-", text.replace(" ", "")):
+            with suppress(InputError):
+                if not (expression := parse_expression(text[1:])).names:
+                    exact = expression.evaluate({}, Fraction)
+                    if max(exact.numerator, exact.denominator) < 10**400:
+                        is_percentage = _is_percentage(cell.number_format)
+                        return Number(f"{exact * 100}%" if is_percentage else exact)
+        is_missing = cell.value is None and cell.data_type != "str"
+        if is_missing or (self.uncalculated and cell.value == 0):
+            return Unreadable(
+                f"holds the formula {shortened(text)} without its value; "
+                "open the workbook in a spreadsheet program, recalculate it and save it"
+            )
+        if cell.value == "#NAME?":
+            return Unreadable(f"shows #NAME?; write {shortened(text)} as text, without the =")
+        return _text(cell, is_calculated=True)
+
+
+def _cells(sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # Some programs state a size that leaves rows out.
+    return iter(sheet.iter_rows())
+
+
+def _text(cell: Any, is_calculated: bool = False) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if cell.data_type == "e":
+        return Unreadable(f"shows the error {value}")
+    if isinstance(value, str):
+        return value.strip().strip(INVISIBLE).strip()
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        return _number(value, cell.number_format or "", is_calculated)
+    return Unreadable(
+        f"holds a date or time ({str(value).removesuffix(' 00:00:00')}), which a spreadsheet makes "
+        "of entries such as 1/8 or 1-2; format the cell as text and enter it again"
+    )
+
+
+def _is_percentage(style: str) -> bool:
+    return "%" in style and "%" in _LITERAL.sub("", style)
+
+
+def _number(value: float, style: str, is_calculated: bool) -> str:
+    """All the digits of a number, with the zeros and the per cent sign that its cell shows."""
+    if isinstance(value, float) and (is_calculated or "%" in style):
+        # 99.9% is stored as 99.9/100, which misses 0.999 by a bit. Spreadsheets keep 15 digits.
+        rounded = float(f"{value:.15g}")
+        value = rounded if rounded != 1 and abs(rounded - value) <= math.ulp(value) else value
+    text = repr(value).removesuffix(".0")
+    if _is_percentage(style):
+        return Number(f"{Decimal(text).scaleb(2):f}%")
+    if "%" in style:  # a sign that is only written after the number
+        return Number(f"{text}%")
+    if re.fullmatch(r"0+(\.0+)?", style):  # names such as 007 and 1.10
+        shown = f"{Decimal(text):0{len(style)}.{len(style.partition('.')[2])}f}"
+        text = shown if Decimal(shown) == Decimal(text) else text
+    return Number(text)
