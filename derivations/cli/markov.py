@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from derivations.cli.shared import AsJson, Decimal, Delimiter, Encoding, note, print_results
+from derivations.cli.shared import AsJson, Decimal, Delimiter, Encoding, Sheet, note, print_results
 from derivations.errors import InputError
 from derivations.files import ReadOptions, normal_name
 from derivations.results import formula_entry
@@ -40,12 +40,13 @@ def markov(
     encoding: Encoding = None,
     delimiter: Delimiter = None,
     decimal: Decimal = None,
+    sheet: Sheet = None,
 ) -> None:
     """Availability and mean time to failure of your own Markov model, as numbers and formulas."""
     from derivations.markov import read_chain, sensitivities, summarise
 
     given = _assignments(settings or [])
-    options = ReadOptions(encoding, delimiter, decimal)
+    options = ReadOptions(encoding, delimiter, decimal, sheet)
     chain = read_chain(file, down=down, start=start, options=options, values=given)
     summary = summarise(chain, given, time, rare or None)
     values: dict[str, Any] = dict(summary.values)

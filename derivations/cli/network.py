@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from derivations.cli.shared import AsJson, Decimal, Delimiter, Encoding, note, print_results
+from derivations.cli.shared import AsJson, Decimal, Delimiter, Encoding, Sheet, note, print_results
 from derivations.errors import InputError
 from derivations.results import format_value, formula_entry
 
@@ -48,6 +48,7 @@ def network(
     encoding: Encoding = None,
     delimiter: Delimiter = None,
     decimal: Decimal = None,
+    sheet: Sheet = None,
 ) -> None:
     """Find the exact reliability of your own network."""
     import derivations.network as solvers
@@ -61,7 +62,7 @@ def network(
         directed=directed,
         link_availability=link_availability,
         node_availability=_node_availabilities(node_availability or []),
-        options=ReadOptions(encoding, delimiter, decimal),
+        options=ReadOptions(encoding, delimiter, decimal, sheet, tuple(terminal or ())),
     )
     problem = model, _terminals(model, terminal or [], all_terminal)
 

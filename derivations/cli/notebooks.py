@@ -22,9 +22,19 @@ from derivations.cli.running import (
     given_values,
     progress_display,
 )
-from derivations.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, note
+from derivations.cli.shared import (
+    BAD_INPUT,
+    FAILED,
+    INTERRUPTED,
+    Decimal,
+    Delimiter,
+    Encoding,
+    Sheet,
+    note,
+)
 from derivations.errors import InputError
 from derivations.figure_styles import DEFAULT_STYLE, FigureStyle
+from derivations.files import ReadOptions
 from derivations.results import format_value
 from derivations.runner import catalog
 
@@ -61,6 +71,10 @@ def run(
     jobs: Jobs = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
     styles: Styles = None,
+    encoding: Encoding = None,
+    delimiter: Delimiter = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
 ) -> None:
     """Run notebooks, and write their results, formulas and figures."""
 
@@ -69,15 +83,9 @@ def run(
         _print_table(("notebook", "result", "value"), rows)
         note(f"Results are in {out}")
 
-    _run(
-        names,
-        given_values(file, pairs),
-        out,
-        jobs,
-        timeout,
-        summarise,
-        style=FigureStyle.parse(styles or []),
-    )
+    notebooks = _notebooks(names)
+    given = given_values(file, pairs, notebooks, ReadOptions(encoding, delimiter, decimal, sheet))
+    _run(notebooks, given, out, jobs, timeout, summarise, style=FigureStyle.parse(styles or []))
 
 
 def refresh(names: Names = None, jobs: Jobs = None, timeout: Timeout = DEFAULT_TIMEOUT) -> None:
@@ -93,11 +101,16 @@ def refresh(names: Names = None, jobs: Jobs = None, timeout: Timeout = DEFAULT_T
             print(f"refreshed {outcome.notebook.path.name}")
 
     with tempfile.TemporaryDirectory() as scratch:
-        _run(names, {}, Path(scratch), jobs, timeout, commit, keeps_failed=False)
+        _run(_notebooks(names), {}, Path(scratch), jobs, timeout, commit, keeps_failed=False)
+
+
+def _notebooks(names: list[str] | None) -> list[catalog.Notebook]:
+    found = [catalog.find(name) for name in names] if names else catalog.collection()
+    return list({notebook.path: notebook for notebook in found}.values())
 
 
 def _run(
-    names: list[str] | None,
+    notebooks: list[catalog.Notebook],
     given: dict[str, Any],
     out: Path,
     jobs: int | None,
@@ -106,8 +119,6 @@ def _run(
     keeps_failed: bool = True,
     style: FigureStyle = DEFAULT_STYLE,
 ) -> None:
-    found = [catalog.find(name) for name in names] if names else catalog.collection()
-    notebooks = list({notebook.path: notebook for notebook in found}.values())
     # Refuse bad input before the slow imports and the progress display.
     catalog.assign(notebooks, given)
     from derivations.runner.batch import run_notebooks
@@ -129,6 +140,8 @@ def _run(
         with_finished(finished)
     status = 0
     for outcome in outcomes:
+        for message in outcome.warnings:
+            note(f"warning: {outcome.notebook.name}: {message}")
         if failure := outcome.failure:
             see = f"\n  See {outcome.path}" if keeps_failed and not failure.is_bad_input else ""
             note(f"error: {outcome.notebook.name}: {failure.message}{see}")

@@ -10,7 +10,10 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from typer.core import TyperCommand
 
 from derivations.errors import InputError
-from derivations.files import read_parameters
+from derivations.files import ReadOptions, read_parameters
+from derivations.files.tables import SUFFIXES
+from derivations.parameters import Assignments, File, Real
+from derivations.runner.catalog import Notebook
 
 Jobs = Annotated[
     int | None, typer.Option("--jobs", "-j", min=1, help="Notebooks at once; one a core if unset.")
@@ -21,7 +24,7 @@ Pairs = Annotated[
     typer.Option("--parameter", "-p", metavar="KEY VALUE", help="Set a parameter."),
 ]
 ParameterFile = Annotated[
-    Path | None, typer.Option("--file", "-f", help="Parameters in YAML, JSON or TOML.")
+    Path | None, typer.Option("--file", "-f", help="Parameters in YAML, JSON, TOML, CSV or .xlsx.")
 ]
 Styles = Annotated[
     list[str] | None,
@@ -50,10 +53,25 @@ class WithPairs(TyperCommand):
         return super().parse_args(ctx, joined)
 
 
-def given_values(file: Path | None, pairs: Sequence[str] | None) -> dict[str, Any]:
-    """The parameters of `-f`, overridden by those of `-p`."""
-    from_file = read_parameters(file) if file else {}
-    return from_file | dict(pair.partition("=")[::2] for pair in pairs or [])
+def given_values(
+    file: Path | None,
+    pairs: Sequence[str] | None,
+    notebooks: Sequence[Notebook] = (),
+    options: ReadOptions | None = None,
+) -> dict[str, Any]:
+    """The parameters of `-f`, overridden by those of `-p`.
+
+    Unless `file` is a table, the `options` also serve a model or network file named in either.
+    """
+    kinds = {name: p.kind for notebook in notebooks for name, p in notebook.parameters.items()}
+    numeric = [name for name, kind in kinds.items() if isinstance(kind, Real | Assignments)]
+    given = read_parameters(file, options, numeric) if file else {}
+    given |= dict(pair.partition("=")[::2] for pair in pairs or [])
+    names_a_file = any(isinstance(kinds.get(name), File) for name in given)
+    if options and names_a_file and not (file and file.suffix.lower() in SUFFIXES):
+        flags = {name: value for name, value in vars(options).items() if value and name in kinds}
+        return {name: value.replace("\t", "tab") for name, value in flags.items()} | given
+    return given
 
 
 def progress_display() -> Progress:

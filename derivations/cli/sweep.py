@@ -16,8 +16,9 @@ from derivations.cli.running import (
     given_values,
     progress_display,
 )
-from derivations.cli.shared import FAILED, INTERRUPTED, note
+from derivations.cli.shared import FAILED, INTERRUPTED, Decimal, Delimiter, Encoding, Sheet, note
 from derivations.figure_styles import FigureStyle
+from derivations.files import ReadOptions
 from derivations.runner import catalog
 from derivations.runner.grid import grid
 
@@ -38,17 +39,23 @@ def sweep(
     jobs: Jobs = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
     styles: Styles = None,
+    encoding: Encoding = None,
+    delimiter: Delimiter = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
 ) -> None:
     """Run a notebook over a grid of parameters. Run it again to resume."""
     style = FigureStyle.parse(styles or [])
     notebook = catalog.find(name)
     varied = grid(notebook, vary, given_values(None, pairs))
-    (fixed,) = catalog.assign([notebook], given_values(file, pairs))
+    options = ReadOptions(encoding, delimiter, decimal, sheet)
+    (fixed,) = catalog.assign([notebook], given_values(file, pairs, [notebook], options))
     from derivations.runner.points import compute_locally, compute_on_cluster
     from derivations.runner.sweep import Sweep
 
     state = Sweep(notebook, varied, fixed, out)
     todo, status = state.unfinished(), 0
+    warned: set[str] = set()
     note(f"{len(todo)} of {len(varied)} points to compute")
     with progress_display() as progress:
         task = progress.add_task(notebook.name, total=len(todo))
@@ -56,6 +63,10 @@ def sweep(
         def on_result(position: int, result: dict[str, Any]) -> None:
             state.record(todo[position], result)
             progress.advance(task)
+            for message in result.get("warnings", ()):
+                if message not in warned:
+                    warned.add(message)
+                    note(f"warning: {message}")
             if "error" in result or progress.disable:
                 where = ", ".join(f"{k}={v}" for k, v in varied[todo[position]].items())
                 note(f"{notebook.name} at {where}: {result.get('error', 'done')}")

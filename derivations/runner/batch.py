@@ -13,7 +13,7 @@ from derivations.errors import InputError
 from derivations.figure_styles import DEFAULT_STYLE, FigureStyle
 from derivations.runner.catalog import Notebook, assign
 from derivations.runner.execution import Execution, Failure
-from derivations.runner.outputs import publish, write_results
+from derivations.runner.outputs import input_warnings, publish, write_results
 
 # Called with a notebook's name and the fraction of its cells that are done.
 OnProgress = Callable[[str, float], None]
@@ -27,6 +27,7 @@ class Outcome:
     path: Path
     results: Mapping[str, Any]
     failure: Failure | None = None
+    warnings: Sequence[str] = ()
 
 
 def run_notebooks(
@@ -87,11 +88,12 @@ def _run(notebook: Notebook, execution: Execution, out: Path, on_progress: OnPro
     with tempfile.TemporaryDirectory(prefix=".running-", dir=out) as temporary:
         staging = Path(temporary)
         failure = execution.run(staging / "figures", lambda index: on_progress(name, index / cells))
+        warnings = input_warnings(execution.document)
         if failure:
             nbformat.write(execution.document, failed)
-            return Outcome(notebook, failed, {}, failure)
+            return Outcome(notebook, failed, {}, failure, warnings)
         results = write_results(name, execution.document, staging)
         publish(staging, folder)
     failed.unlink(missing_ok=True)
     on_progress(name, 1)
-    return Outcome(notebook, folder / f"{name}.ipynb", results)
+    return Outcome(notebook, folder / f"{name}.ipynb", results, warnings=warnings)

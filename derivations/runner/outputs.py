@@ -1,11 +1,13 @@
 """Turning an executed notebook into the files that users take away."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
+from derivations.errors import InputWarning
 from derivations.files import csv_text
 from derivations.latex.documents import formulas_tex, table_tex
 from derivations.protocol import RECORD
@@ -23,6 +25,13 @@ def records(document: Any, kind: str) -> list[dict[str, Any]]:
         if RECORD in output.get("data", {})
     ]
     return [record for record in found if record["kind"] == kind]
+
+
+def input_warnings(document: Any) -> list[str]:
+    """What the notebook's readers warned of, which would otherwise stay unseen in its outputs."""
+    outputs = (output for cell in document.cells for output in cell.get("outputs", []))
+    printed = "".join(output["text"] for output in outputs if output.get("name") == "stderr")
+    return re.findall(rf": {InputWarning.__name__}: (.*)", printed)
 
 
 def write_results(name: str, document: Any, folder: Path) -> dict[str, Any]:
@@ -68,6 +77,10 @@ def publish(staging: Path, folder: Path) -> None:
         (folder / relative).unlink()
 
 
+def files_in(folder: Path) -> list[str]:
+    """The files under `folder`, as sorted relative paths with forward slashes."""
+    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+
+
 def _files(folder: Path) -> list[str]:
-    paths = [path.relative_to(folder) for path in folder.rglob("*") if path.is_file()]
-    return sorted(path.as_posix() for path in paths if path != Path(RESULTS))
+    return [name for name in files_in(folder) if name != RESULTS]

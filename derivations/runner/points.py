@@ -11,12 +11,12 @@ from derivations.errors import InputError
 from derivations.parameters import File
 from derivations.runner.catalog import Notebook
 from derivations.runner.execution import Execution
-from derivations.runner.outputs import records
+from derivations.runner.outputs import input_warnings, records
 
 SKIP_TAG = "skip-in-sweep"
 
 Point = Mapping[str, Any]
-# Called with a point's index and its result, which has either "values" or "error".
+# Called with a point's index and its result: "values" or "error", and any "warnings".
 OnResult = Callable[[int, dict[str, Any]], None]
 
 
@@ -111,5 +111,9 @@ def _result(execution: Execution) -> dict[str, Any]:
         if cell.cell_type == "code" and SKIP_TAG in cell.metadata.get("tags", []):
             cell.source = "# skipped"
     if failure := execution.run(None, lambda _: None):
-        return {"error": failure.message}
-    return {"values": {r["name"]: r["value"] for r in records(execution.document, "value")}}
+        result: dict[str, Any] = {"error": failure.message}
+    else:
+        result = {"values": {r["name"]: r["value"] for r in records(execution.document, "value")}}
+    if warnings := input_warnings(execution.document):
+        result["warnings"] = warnings
+    return result
