@@ -9,7 +9,7 @@ from derivations.figure_styles import DEFAULT_STYLE, FigureStyle
 from derivations.files import csv_text
 from derivations.protocol import FIGURE_FOLDER, FIGURE_STYLE
 from derivations.report.output import emit, require_plain_name
-from derivations.report.plots import Chart
+from derivations.report.plots import Chart, styled
 from derivations.report.rendering import Sheet
 from derivations.results import encode_value
 
@@ -45,7 +45,8 @@ def save(
 
 def _write(chart: Chart, sheet: Sheet, png: bytes, folder: Path, name: str) -> None:
     # The PNG has settled the layout; keeping it is quicker and makes the formats agree.
-    chart.figure.set_layout_engine("none")
+    with styled():  # "none" would leave a placeholder, which costs a second drawing
+        chart.figure.set_layout_engine(None)
     files = {"png": png} | {suffix: sheet.render(suffix) for suffix in ("pdf", "svg")}
     rows = zip_longest(*encode_value(list(chart.data.values())))
     files["csv"] = csv_text(list(chart.data), rows).encode()
