@@ -7,7 +7,7 @@ from typing import Any
 
 import typer
 
-from derivations.cli import markov, network, notebooks
+from derivations.cli import markov, network, notebooks, taking_away
 from derivations.cli.running import WithPairs
 from derivations.cli.shared import BAD_INPUT, note
 from derivations.cli.sweep import sweep
@@ -25,6 +25,8 @@ app.command(cls=WithPairs)(notebooks.run)
 app.command(cls=WithPairs)(sweep)
 app.command()(network.network)
 app.command()(markov.markov)
+app.command()(taking_away.site)
+app.command()(taking_away.init)
 app.command()(notebooks.refresh)
 
 
@@ -32,6 +34,8 @@ def main() -> None:
     """Run `derive`; bad input ends in one message and exit status 2."""
     warnings.simplefilter("default", InputWarning)
     warnings.showwarning = _show_warning
+    # jsonschema would spend 2 s on importing this optional checker, which no notebook needs.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     # A CI system stops a job with SIGTERM, which deserves the same clean-up as Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

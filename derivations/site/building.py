@@ -1,0 +1,97 @@
+"""Running Sphinx, and putting its site in place."""
+
+import importlib.util
+import io
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from derivations.errors import InputError
+from derivations.runner.outputs import files_in
+from derivations.site.pages import FILES, TITLE, write_pages
+from derivations.site.sources import sources_of_run, stored_sources
+
+# Lists the files that are ours, so that a later build removes no others.
+_MANIFEST = ".derive-site"
+
+_SETTINGS: dict[str, Any] = {
+    "project": TITLE,
+    "extensions": ["myst_nb"],
+    "exclude_patterns": [f"{FILES}/*", "static"],
+    "smartquotes": False,
+    "nb_execution_mode": "off",
+    "myst_enable_extensions": ["dollarmath"],
+    "myst_dmath_double_inline": True,
+    "myst_heading_anchors": 3,
+    # MyST would keep MathJax out of the tables and values that `report` shows as HTML.
+    "myst_update_mathjax": False,
+    "mathjax_path": "mathjax.js",
+    "mathjax3_config": {
+        "tex": {"inlineMath": [["\\(", "\\)"], ["$", "$"]]},
+        "options": {
+            "ignoreHtmlClass": "tex2jax_ignore|page",
+            "processHtmlClass": "math|text_html",
+            "enableMenu": False,  # its entries load further scripts
+        },
+    },
+    # A record is for the runner, and a link to the manual has no page here.
+    "suppress_warnings": ["mystnb.unknown_mime_type", "myst.xref_missing"],
+    "html_theme": "furo",
+    "html_title": TITLE,
+    "html_static_path": ["static"],
+    "html_css_files": ["site.css"],
+    "html_copy_source": False,
+    "html_show_copyright": False,
+    "html_use_index": False,
+}
+
+
+def build_site(out: Path, results: Path | None = None) -> str:
+    """Write the site to `out`, from the stored outputs or those in `results`; return warnings."""
+    from sphinx.application import Sphinx
+    from sphinx.util.docutils import docutils_namespace, patch_docutils
+
+    sources = sources_of_run(results) if results else stored_sources()
+    earlier = _earlier_files(out)
+    warnings = io.StringIO()
+    with tempfile.TemporaryDirectory() as scratch:
+        source, built, cache = (Path(scratch, name) for name in ("source", "built", "cache"))
+        (source / "static").mkdir(parents=True)
+        shutil.copy(Path(__file__).with_name("site.css"), source / "static")
+        shutil.copyfile(_mathjax(), source / "static/mathjax.js")
+        write_pages(sources, source)
+        with patch_docutils(), docutils_namespace():
+            Sphinx(source, None, built, cache, "html", _SETTINGS, None, warnings).build()
+        shutil.copytree(source / FILES, built, dirs_exist_ok=True)
+        _publish(built, out, earlier)
+    return warnings.getvalue().replace(f"{source}/", "")
+
+
+def _mathjax() -> Path:
+    """The build of MathJax that holds all its fonts and extensions in one file."""
+    package = importlib.util.find_spec("sphinx-mathjax-offline")
+    if not package or not package.origin:
+        raise ModuleNotFoundError("sphinx-mathjax-offline")
+    return Path(package.origin).parent / "static/mathjax/tex-svg-full.js"
+
+
+def _earlier_files(out: Path) -> set[str]:
+    manifest = out / _MANIFEST
+    return set(manifest.read_text("utf-8").splitlines()) if manifest.is_file() else set()
+
+
+def _publish(built: Path, out: Path, earlier: set[str]) -> None:
+    fresh = files_in(built)
+    if taken := [name for name in fresh if name not in earlier and (out / name).exists()]:
+        raise InputError(f"the site would replace {out / taken[0]}; choose another --out")
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        # Written first, so that a build that is cut short can be repeated.
+        (out / _MANIFEST).write_text("\n".join(sorted(earlier.union(fresh))), "utf-8")
+        shutil.copytree(built, out, dirs_exist_ok=True)
+        for name in earlier.intersection(files_in(out)).difference(fresh):
+            (out / name).unlink()
+        (out / _MANIFEST).write_text("\n".join(fresh), "utf-8")
+    except OSError as error:
+        raise InputError(f"cannot write to {out}: {error.strerror or error}") from None

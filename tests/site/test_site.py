@@ -1,0 +1,135 @@
+import html
+import re
+from urllib.parse import unquote
+
+import nbformat
+import pytest
+
+from derivations.runner.catalog import collection
+from derivations.runner.outputs import records
+from tests.support import derive, write_notebook
+
+NOTEBOOKS = {notebook.path.stem: nbformat.read(notebook.path, 4) for notebook in collection()}
+PAGES = ["index", "claims", "gallery", "search", *(f"notebooks/{name}" for name in NOTEBOOKS)]
+PHONE = {"width": 375, "height": 700}
+ODD_TEXT = r"a_b & 50% <b>$x$ \(y\) `z` *w*"
+
+TEXT_OUTSIDE_CODE_AND_MATH = """() => {
+    const copy = document.querySelector("article").cloneNode(true);
+    copy.querySelectorAll("pre, code, mjx-container").forEach(part => part.remove());
+    return copy.textContent;
+}"""
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("collection")
+    done = derive("site", cwd=folder)
+    assert (done.returncode, done.stderr) == (0, "Building the site\n")
+    return folder / "site"
+
+
+def faults(browser, site, name):
+    """What is wrong with a page on a phone, and the page."""
+    page, found = browser.new_page(viewport=PHONE), []
+
+    def keep_inside(route):
+        if route.request.url.startswith(f"{site.as_uri()}/"):
+            route.continue_()
+        else:
+            found.append(f"request for {route.request.url}")
+            route.abort()
+
+    page.route("**/*", keep_inside)
+    page.on("requestfailed", lambda request: found.append(f"no {request.url}"))
+    page.on("pageerror", lambda error: found.append(str(error)))
+    page.goto((site / f"{name}.html").as_uri(), timeout=120_000)
+    page.evaluate("window.MathJax?.startup?.promise")
+    found += page.locator("mjx-merror, merror, mtext[mathcolor=red]").all_text_contents()
+    found += re.findall(r"(?:\$|\\[(\[a-z]).{0,20}", page.evaluate(TEXT_OUTSIDE_CODE_AND_MATH))
+    if page.evaluate("document.documentElement.scrollWidth") > PHONE["width"]:
+        found.append("wider than the screen")
+    page.unroute_all(behavior="wait")
+    return found, page
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_typesets_its_formulas_offline_and_fits_a_phone(browser, site, name):
+    found, page = faults(browser, site, name)
+    assert found == []
+    if document := NOTEBOOKS.get(name.removeprefix("notebooks/")):
+        typeset = page.locator(".cell_output mjx-container svg").count()
+        assert typeset >= len(records(document, "formula"))
+        assert page.locator(".cell_output img").count() == len(records(document, "figure"))
+    page.close()
+
+
+def test_every_link_stays_in_the_site_and_leads_somewhere(site):
+    for name in PAGES:
+        page = site / f"{name}.html"
+        for target in re.findall(r'(?:href|src)="(?!https://)([^"#?]+)', page.read_text("utf-8")):
+            assert (page.parent / unquote(target)).is_file(), (name, target)
+
+
+def test_the_gathered_pages_hold_every_claim_and_figure(site):
+    claims, gallery = ((site / f"{page}.html").read_text("utf-8") for page in ("claims", "gallery"))
+    expected = [claim for found in NOTEBOOKS.values() for claim in records(found, "claim")]
+    assert claims.count('class="claim"') == len(expected) > 50
+    assert all(claim["statement"] in html.unescape(claims) for claim in expected)
+    assert gallery.count("<figure>") == sum(len(records(d, "figure")) for d in NOTEBOOKS.values())
+
+
+@pytest.fixture(scope="module")
+def own(tmp_path_factory):
+    """The site of a user's two notebooks: one with awkward text, and one with faults."""
+    folder = tmp_path_factory.mktemp("own")
+    write_notebook(
+        folder / "my notes.ipynb",
+        f"from derivations import report\ntext = {ODD_TEXT!r}",
+        "report.claim(text, text, holds=False, evidence=text)\nreport.value('state', text)",
+        "report.show('x', 1)\nreport.table('t', [text], [[text]])",
+        "report.figure('f', report.bars({'a': 1}, xlabel='x'))",
+    )
+    write_notebook(
+        folder / "faulty.ipynb",
+        "from derivations import report\nreport.show('x', r'\\frac{1}')",
+        "report.show('x', r'\\nosuch')",
+        "from IPython.display import HTML\nHTML('<img src=\"../../outside.png\">')",
+    )
+    assert derive("run", "my notes.ipynb", "faulty.ipynb", cwd=folder).returncode == 0
+    done = derive("site", "--results", "results", cwd=folder)
+    assert done.returncode == 0, done.stderr
+    return folder / "site"
+
+
+@pytest.mark.parametrize(("name", "times"), [("claims", 3), ("notebooks/my notes", 6)])
+def test_a_users_text_stays_text(browser, own, name, times):
+    _, page = faults(browser, own, name)
+    assert page.evaluate(TEXT_OUTSIDE_CODE_AND_MATH).count(ODD_TEXT) == times
+    assert (own / "figures/my notes/f.svg").is_file()
+
+
+def test_the_browser_checks_can_fail(browser, own):
+    found = "\n".join(faults(browser, own, "notebooks/faulty")[0])
+    assert r"\nosuch" in found
+    assert r"\frac{1}" in found
+    assert "outside.png" in found
+
+
+def test_a_new_build_replaces_only_its_own_files(own):
+    (own / "mine.txt").write_text("mine")
+    (own.parent / "results/faulty/results.json").unlink()
+    assert derive("site", "--results", "results", cwd=own.parent).returncode == 0
+    assert (own / "mine.txt").exists()
+    assert not (own / "notebooks/faulty.html").exists()
+
+    (own.parent / "index.html").write_text("mine")
+    done = derive("site", "--results", "results", "--out", ".", cwd=own.parent)
+    assert (done.returncode, (own.parent / "index.html").read_text()) == (2, "mine")
+    assert "would replace index.html" in done.stderr
+
+
+def test_a_folder_without_results_is_bad_input(tmp_path):
+    done = derive("site", "--results", tmp_path, cwd=tmp_path)
+    assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
+    assert "no results" in done.stderr
