@@ -10,7 +10,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from derivations.bundled import ROOT
+from derivations.bundled import NOTEBOOKS, ROOT
 from derivations.errors import InputError
 from derivations.files import exact, parse_value
 
@@ -134,7 +134,13 @@ class File(Kind):
 
     def check(self, name: str, given: Any) -> Any:
         """The file's absolute path."""
-        for folder in (Path.cwd(), ROOT):
+        return self.locate(name, given, Path.cwd())
+
+    def locate(self, name: str, given: Any, start: Path) -> Path:
+        """Like `check`, as seen from the folder `start`."""
+        # In the copy that `derive init` makes, the user's own examples/ is beside notebooks/.
+        beside = [start.parent] if start.name == NOTEBOOKS.name else []
+        for folder in (start, *beside, ROOT):
             path = folder / Path(str(given)).expanduser()
             if path.is_file():
                 return path.resolve()

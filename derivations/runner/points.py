@@ -4,8 +4,9 @@ import tempfile
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from derivations.errors import InputError
 from derivations.parameters import File
@@ -15,7 +16,9 @@ from derivations.runner.outputs import input_warnings, records
 
 SKIP_TAG = "skip-in-sweep"
 
+T = TypeVar("T")
 Point = Mapping[str, Any]
+Files = dict[str, tuple[str, bytes]]
 # Called with a point's index and its result: "values" or "error", and any "warnings".
 OnResult = Callable[[int, dict[str, Any]], None]
 
@@ -63,10 +66,12 @@ def compute_on_cluster(
         raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
     source = notebook.path.read_bytes()
     with client:
+        # A task of their own sends the files once, and again if the worker that holds them dies.
+        files: list[Any] = per_set_of_files(
+            notebook, points, lambda found: client.submit(partial(dict, found), pure=False)
+        )
         futures = {
-            client.submit(
-                _in_scratch, source, point, files_of(notebook, point), timeout, pure=False
-            ): i
+            client.submit(_in_scratch, source, point, files[i], timeout, pure=False): i
             for i, point in enumerate(points)
         }
         for future in distributed.as_completed(futures):
@@ -77,23 +82,30 @@ def compute_on_cluster(
             on_result(futures[future], result)
 
 
-def files_of(notebook: Notebook, point: Point) -> dict[str, tuple[str, bytes]]:
+def files_of(notebook: Notebook, point: Point) -> Files:
     """The name and content of each file that the notebook reads at this point, by parameter."""
     files = {}
     for key, parameter in notebook.parameters.items():
         if isinstance(parameter.kind, File):
-            default = parameter.default.strip("\"'")
-            beside = notebook.path.parent / default
-            path = parameter.kind.check(
-                key, point.get(key, beside if beside.is_file() else default)
-            )
+            given = point.get(key, parameter.default.strip("\"'"))
+            start = Path.cwd() if key in point else notebook.path.parent
+            path = parameter.kind.locate(key, given, start)
             files[key] = (path.name, path.read_bytes())
     return files
 
 
-def _in_scratch(
-    source: bytes, point: Point, files: Mapping[str, tuple[str, bytes]], timeout: int
-) -> dict[str, Any]:
+def per_set_of_files(
+    notebook: Notebook, points: Sequence[Point], use: Callable[[Files], T]
+) -> list[T]:
+    """`use` of each point's files. Points that name the same files share one reading and call."""
+    keys = [key for key, p in notebook.parameters.items() if isinstance(p.kind, File)]
+    names = [tuple(point.get(key) for key in keys) for point in points]
+    distinct = dict(zip(names, points, strict=True))
+    used = {name: use(files_of(notebook, point)) for name, point in distinct.items()}
+    return [used[name] for name in names]
+
+
+def _in_scratch(source: bytes, point: Point, files: Files, timeout: int) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as scratch:
         paths = {key: Path(scratch, key, name) for key, (name, _) in files.items()}
         for key, path in paths.items():

@@ -12,7 +12,7 @@ from derivations.errors import InputError
 from derivations.files import csv_text, exact
 from derivations.results import encode_value, format_value
 from derivations.runner.catalog import Notebook
-from derivations.runner.points import Point, files_of
+from derivations.runner.points import Point, per_set_of_files
 
 
 class Sweep:
@@ -26,9 +26,10 @@ class Sweep:
         self._journal = folder / "sweep-journal.jsonl"
         # A result is reused only for the same release, notebook, parameters and input files.
         origin = version("reliability-derivations"), _digest(notebook.path.read_bytes())
+        files = per_set_of_files(notebook, self.points, _digest)
         self._keys = [
-            _digest((origin, sorted(point.items()), files_of(notebook, point)))
-            for point in self.points
+            _digest((origin, sorted(point.items()), digest))
+            for point, digest in zip(self.points, files, strict=True)
         ]
         try:
             folder.mkdir(parents=True, exist_ok=True)
