@@ -10,7 +10,7 @@ from derivations.files.messages import shortened
 _COULD_BE_THOUSANDS = r"(?<![\w.,])[1-9][0-9]{{0,2}}{mark}[0-9]{{3}}(?![\w.,%])"
 _THOUSANDS = re.compile(r"[0-9][.,][0-9]{3}[.,][0-9]")
 _WHOLE_PART = re.compile(r"(?<![\w.,])[0-9]+$")
-_DECIMALS = re.compile(r"[0-9]+(?:[eE][+-]?[0-9]+)?\s*%?\s*(?:[*/)].*)?")
+_DECIMALS = re.compile(r"[0-9]+(?:[eE][+-]?[0-9]+)?[\s%]*+(?:[*/)].*)?")
 _ANY_NUMBER = re.compile(r"[+-]?[0-9.]+(?:[eE][+-]?[0-9]+)?")
 _PROSE = re.compile("note|comment|remark|descr|^$")
 
@@ -97,12 +97,10 @@ class SpillWatch:
 
     def judge(self) -> None:
         """Raise an InputError if a decimal comma is as likely as two cells."""
-        holds_no_numbers = self._widest_other or _PROSE.search(heading(self._heading))
+        holds_no_numbers = bool(self._widest_other or _PROSE.search(heading(self._heading)))
         for width, first in self._doubtful.items():
-            if self._next_is_used:
-                is_odd = 0 < self._widest_other < width
-            else:
-                is_odd = bool(holds_no_numbers) and not self._widest_proof
+            is_odd = 0 < self._widest_other < width if self._next_is_used else holds_no_numbers
+            is_odd = is_odd and not self._widest_proof
             if width > self._widest_proof and (is_odd or width in self._zeros):
                 where, text = self._zeros.get(width, first)
                 raise InputError(

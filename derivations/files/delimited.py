@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -50,7 +51,7 @@ def delimited_grid(
         if len(lines) - index - 1 > MAX_ROWS:
             raise _too_many_rows(path)
         body = _body(path, lines, index + 1, sign, len(header[1]))
-        return Grid(readings[sign][:index], header, body, sign)
+        return Grid(readings[sign][:index], header, body, sign, lines[index + 1 :])
     for sign, read in readings.items():
         if header_optional and begins_with_pair(read):
             names = [column.name for column in columns if column.required]
@@ -59,6 +60,16 @@ def delimited_grid(
     if delimiter or not any(len(cells) > 1 for *_, (_, cells, _) in every):
         message += ". If the header is there, check --delimiter"
     raise InputError(message)
+
+
+def count_names(grid: Grid, places: Sequence[int]) -> int:
+    """At least how many different cells these columns hold, in a fraction of the reading's time."""
+    lines = (line for line in grid.text if "#" not in line)
+    last, names = max(places), set()
+    with suppress(csv.Error):
+        records = csv.reader(lines, delimiter=grid.delimiter, skipinitialspace=True)
+        names = {record[p].strip() for record in records if len(record) > last for p in places}
+    return len(names - {"", *grid.header[1]})
 
 
 def _too_many_rows(path: Path) -> InputError:

@@ -15,6 +15,7 @@ MAX_COLUMNS = 16_384
 
 # Beside `from` and `to`, a lone `source` is where the data came from.
 _PAIRS = (("from", "to"), ("source", "target"), ("source", "destination"), ("start", "end"))
+_SPACING = re.compile(rf"[\s_#{INVISIBLE}-]+")
 
 
 @dataclass(frozen=True)
@@ -70,19 +71,20 @@ Line = tuple[str, list[str], str]
 
 @dataclass(frozen=True)
 class Grid:
-    """A file's cells, split at the header. A workbook has no `delimiter`."""
+    """A file's cells, split at the header. A workbook has no `delimiter`, nor the body's `text`."""
 
     above: list[Line]
     header: Line
     body: Iterator[Line]
     delimiter: str = ""
+    text: Sequence[str] = ()
 
 
 @lru_cache(maxsize=1024)
 def heading(cell: str) -> str:
     """A heading without its case, its spacing, or a unit in brackets."""
-    words = re.split(r"[(\[]", unicodedata.normalize("NFKC", cell).casefold(), maxsplit=1)[0]
-    return re.sub(rf"[\s_#{INVISIBLE}-]+", "", words)
+    words = unicodedata.normalize("NFKC", cell).casefold().partition("(")[0].partition("[")[0]
+    return _SPACING.sub("", words)
 
 
 def missing_from(header: Sequence[str], columns: Sequence[Column]) -> list[str]:

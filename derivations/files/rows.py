@@ -81,11 +81,12 @@ class Body:
         where, cells, _ = line
         if sum(map(bool, found.values())) < 2:
             return True
-        header_has_sign = self._header[0].startswith("#")
-        if re.match(r"#(\s|$)", cells[0]) or (header_has_sign and cells[0] and 0 in self._used):
+        if self._header[0] == "#" and re.match(r"#\S", cells[0]):  # the row's number
+            return False
+        if re.match(r"#(\s|$)", cells[0]) or (cells[0] and self._header[0].startswith("#")):
             self._skipped.setdefault(cells[0], where)
             return True
-        if cells[0].startswith("#") and not header_has_sign:  # Under a # it numbers the row.
+        if cells[0].startswith("#"):
             self._kept.setdefault(cells[0], where)
         return False
 

@@ -22,6 +22,7 @@ MAX_BYTES = 1_000_000
 MAX_NESTING = 20
 
 _COMMA_LIST = re.compile(r"\[\s*\d+,\d+(?:(?:,\s|;)\s*\d+,\d+)+\s*\]")
+_DOTTED_KEY = re.compile(r"""(?:\.[ \t]*+[\w"'-]++[ \t]*+){100}""")
 _JSON_TOKEN = re.compile(r'("(?:[^"\\]|\\.)*+")(\s*:)?|[{}]')
 
 
@@ -114,6 +115,8 @@ def _json(text: str) -> Any:
 
 
 def _toml(text: str) -> Any:
+    if _DOTTED_KEY.search(text):  # The parser's time grows with the square of its parts.
+        raise InputError("nested too deeply")
     try:
         return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
     except tomllib.TOMLDecodeError as error:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from derivations.errors import InputError
 from derivations.files.decimals import checked_mark, settle_decimal_mark
-from derivations.files.delimited import MAX_ROWS, delimited_grid
+from derivations.files.delimited import MAX_ROWS, count_names, delimited_grid
 from derivations.files.layout import (
     MAX_LINES_ABOVE_HEADER,
     Column,
@@ -28,7 +28,7 @@ __all__ = [
 MAX_BYTES = 100_000_000
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
-_PLAIN_NUMBER = re.compile(r"[0-9]*[.,]?[0-9]+(?:[eE][+-]?[0-9]+)?")
+_PLAIN_NUMBER = re.compile(r"(?:[0-9]*+[.,])?[0-9]++(?:[eE][+-]?[0-9]+)?")
 # What a spreadsheet makes of 1/8, and would pass for arithmetic.
 _MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
 _DATE = re.compile(
@@ -45,11 +45,20 @@ class Table:
     rows: list[Row]
 
 
-def read_table(path: Path, columns: Sequence[Column], options: ReadOptions | None = None) -> Table:
-    """Read `columns` from a CSV or TSV file or an .xlsx sheet, whatever their order and case."""
+def read_table(
+    path: Path,
+    columns: Sequence[Column],
+    options: ReadOptions | None = None,
+    *,
+    max_states: int | None = None,
+) -> Table:
+    """Read `columns` from a CSV or TSV file or an .xlsx sheet, whatever their order and case.
+
+    A text file is refused early if its required columns hold more than `max_states` names.
+    """
     options = options or ReadOptions()
     mark = checked_mark(options.decimal)
-    grid, places, rows = read_rows(path, columns, options)
+    grid, places, rows = read_rows(path, columns, options, max_states=max_states)
     numeric = [c.name for c in columns if c.numeric and c.name in places]
     probabilities = [c.name for c in columns if c.probability and c.name in places]
     for name in numeric:
@@ -69,6 +78,7 @@ def read_rows(
     options: ReadOptions,
     *,
     max_bytes: int = MAX_BYTES,
+    max_states: int | None = None,
     header_optional: bool = False,
 ) -> tuple[Grid, dict[str, int], list[Row]]:
     """A table's grid, the places of its columns, and its rows with the numbers as written."""
@@ -84,6 +94,9 @@ def read_rows(
         grid = delimited_grid(text, path, columns, options.delimiter, header_optional)
     del content
     places = places_in(grid.header, columns)
+    ends = [places[column.name] for column in columns if column.required]
+    if max_states and len(grid.text) * len(ends) > max_states < count_names(grid, ends):
+        raise InputError(f"{path} has more than the limit of {max_states:,} states")
     numeric = [places[c.name] for c in columns if c.numeric and c.name in places]
     _warn_of_rows_above(grid, places, numeric)
     rows = Body(grid, places, numeric, checked_mark(options.decimal)).rows()

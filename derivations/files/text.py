@@ -37,7 +37,9 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
     """The content of a file that is no larger than the limit."""
     try:
         with path.open("rb") as file:
-            content = file.read(max_bytes + 1)
+            # Asking for the whole limit would reserve that much. A pipe has no size.
+            size = path.stat().st_size if path.is_file() else max_bytes
+            content = file.read(min(size, max_bytes) + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if len(content) > max_bytes:
@@ -152,7 +154,7 @@ def _decode_code_page(content: bytes, path: Path, offset: int, names: Iterable[s
 
 def _is_partly_utf8(escaped: str) -> bool:
     """Whether more is valid UTF-8 than the few bytes of a code page that are so by chance."""
-    sample = [line for line in escaped.splitlines() if not line.isascii()][:10_000]
+    sample = [line[:1000] for line in escaped.splitlines() if not line.isascii()][:1000]
     stray = [len(re.findall(r"[\udc80-\udcff]", line)) for line in sample]
     valid = sum(len(re.findall(r"[^\0-\x7f\udc80-\udcff]", line)) for line in sample)
     return valid >= sum(stray) or (0 in stray and not re.search(r"[\udc80-\udcff]{3}", escaped))

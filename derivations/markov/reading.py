@@ -52,7 +52,7 @@ def read_chain(
 
         return read_prism(path, down, start, values or {}, options.encoding)
     expected = (*options.names, *map(str, [*down, start, *(values or {})]))
-    table = read_table(path, _COLUMNS, replace(options, names=expected))
+    table = read_table(path, _COLUMNS, replace(options, names=expected), max_states=MAX_STATES)
     present = tuple(name for name in ("rate", "probability", "dwell") if name in table.columns)
     if present not in _KINDS:
         raise InputError(

@@ -154,6 +154,8 @@ def _text(record: Record, *names: str) -> str:
         if isinstance(value, list):  # a tuple, as in NetworkX's grids
             value = f"({', '.join(map(str, value))})"
         if not isinstance(value, Record | None) and (text := str(value).strip()):
+            if not text.isascii() and re.search("[\ud800-\udfff]", text):  # JSON can escape one
+                raise InputError(f"{record.where}: the {name} holds half of a Unicode character")
             return normal_name(text)
     return ""
 

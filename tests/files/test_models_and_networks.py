@@ -113,12 +113,13 @@ def test_doubtful_networks_draw_a_warning(file, suffix, text, doubt):
     ("suffix", "text", "cause"),
     [
         ("gml", "graph [ edge [ source 0 target 1 reliability [ a 1 ] ] ]", "single number"),
+        ("json", '{"links": [{"source": "\\ud800", "target": 1}]}', "half of a Unicode"),
         ("graphml", GRAPHML.format("directd", ""), "edgedefault"),
         ("graphml", GRAPHML.format("directed", DATA * 2), "twice"),
         ("json", '{"links": [{"source": 0, "target": 1,\n"target": 2}]}', "line 2.*twice"),
     ],
 )
-def test_graph_files_that_say_two_things_are_refused(file, suffix, text, cause):
+def test_graph_files_that_are_unclear_are_refused(file, suffix, text, cause):
     with pytest.raises(InputError, match=cause):
         read_network(file(text, suffix))
 

@@ -93,6 +93,7 @@ def test_the_example_table_agrees_with_the_example_in_yaml():
         ("csv", "y;0,5\nx;[1,5]", "line 2.*semicolons"),
         ("csv", "name,value\n,1", "line 2.*no name"),
         ("yaml", 'x: "\\UFFFFFFFF"', "too large"),
+        ("toml", "a." * 101 + "a = 1", "nested too deeply"),
         ("ini", "x=1", "ends in"),
     ],
 )

@@ -35,6 +35,7 @@ def read(tmp_path_factory):
         "Rate (1/h)\tTARGET\tSource\tnote\r0.5\t01\té\tx\r",
         'My "model\n# from, to, rate\n\n from , to , rate\n\n "é" , 01 , "0,5" \n# é,b,1\n#end',
         "# from,to,rate\né,01,0.5,,\n",
+        "# id,from,to,rate\n1,é,01,0.5\n#2,a,b,1",
         "sep=;\nfrom;to;rate\né;01;0,5",
         "sep=:\nfrom:to:rate\né:01:0.5",
         "from,to,rate,source\né,01,0.5,handbook\n,,,a note",
