@@ -1,12 +1,18 @@
 """Small notebooks and the command line, for tests."""
 
+import re
+import shutil
 import subprocess
 import sys
 
 import nbformat
+import pypdfium2
+import pytest
 from nbformat import v4
 
 DERIVE = [sys.executable, "-m", "derivations"]
+
+needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 
 
 def write_notebook(path, *sources, parameters=None):
@@ -26,3 +32,14 @@ def run(*command, **options):
 
 def derive(*arguments, **options):
     return run(*DERIVE, *arguments, **options)
+
+
+def compiled_text(folder, *commands):
+    """The text of `paper.pdf` after these commands, of which the last may find no fault."""
+    for command in commands:
+        done = run(*command.split(), cwd=folder, errors="replace", input="")
+        assert done.returncode == 0, done.stdout[-2000:]
+    faults = re.findall(r"^(?:Overfull .hbox|Missing char|.*undefined).*", done.stdout, re.M)
+    assert not faults, faults
+    pages = pypdfium2.PdfDocument(folder / "paper.pdf")
+    return "".join(page.get_textpage().get_text_range() for page in pages)

@@ -6,6 +6,8 @@ from typing import Any
 
 from pylatexenc.latexencode import UnicodeToLatexEncoder
 
+from derivations.latex.breaking import breakable, lines_of
+
 _LONG_CELL = 40  # characters; a column with a longer text wraps
 
 _MACROS = r"""% Needs amsmath. \Derived{notebook}{name} is a formula, for use in math mode.
@@ -16,9 +18,16 @@ _MACROS = r"""% Needs amsmath. \Derived{notebook}{name} is a formula, for use in
 \providecommand{\DerivedEquation}[2]{\begin{equation}%
   \sbox0{$\displaystyle\DerivedPart{#1:#2:left}\DerivedPart{#1:#2}$}%
   \ifdim\wd0>0.88\linewidth
-    \parbox{0.88\linewidth}{\raggedright\hangindent=2em\lineskip=4pt
+    \parbox{0.88\linewidth}{\raggedright\leftskip=2em\parindent=-2em\lineskip=4pt
+      \binoppenalty=0 \relpenalty=200 \hyphenpenalty=500
       $\displaystyle\DerivedPart{#1:#2:left}\DerivedPart{#1:#2:breakable}$}%
   \else\usebox0\fi\end{equation}}
+\providecommand{\DerivedNextLine}{$\par$\displaystyle}
+\providecommand{\DerivedIfNarrow}[2]{\sbox0{$\displaystyle#1$}%
+  \ifdim\wd0>\dimexpr\linewidth-3.5em\relax#2\else#1\fi}
+% A matrix cannot be broken. With graphicx, one that is too wide is scaled down.
+\providecommand{\DerivedScaled}[1]{\allowbreak\DerivedIfNarrow{#1}{\ifdefined\resizebox
+  \resizebox{\dimexpr\linewidth-2.1em\relax}{!}{$\displaystyle#1$}\else#1\fi}}
 """
 
 
@@ -37,12 +46,17 @@ def formulas_tex(notebook: str, formulas: Iterable[Mapping[str, str]]) -> str:
         parts = {
             "": formula["latex"],
             ":left": f"{formula['left']} = " if formula["left"] else "",
-            ":breakable": formula["breakable"] or formula["latex"],
+            ":breakable": r" \DerivedNextLine ".join(map(_breakable, lines_of(formula["latex"]))),
         }
         for part, math in parts.items():
             macro = rf"\csname derived:{notebook}:{formula['name']}{part}\endcsname"
             lines.append(rf"\expandafter\def{macro}{{{_INSIDE_MATH.unicode_to_latex(math)}}}")
     return "\n".join(lines) + "\n"
+
+
+def _breakable(math: str) -> str:
+    """TeX measures the parts itself, since it alone knows the width of the column."""
+    return breakable(math, r"\DerivedIfNarrow{{{}}}{{{}}}".format, r"\DerivedScaled{{{}}}".format)
 
 
 def table_tex(cells: Sequence[Sequence[Mapping[str, Any]]]) -> str:

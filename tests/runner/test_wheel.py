@@ -1,7 +1,5 @@
 import json
 import os
-import re
-import shutil
 import sys
 import zipfile
 
@@ -12,8 +10,8 @@ from tests.support import derive, run
 
 
 @pytest.fixture(scope="module")
-def results(tmp_path_factory):
-    """A run from a built wheel, outside the checkout, beside a broken kernel named python3."""
+def installed(tmp_path_factory):
+    """How to run from a built wheel, outside the checkout, beside a broken kernel named python3."""
     home = tmp_path_factory.mktemp("wheel")
     built = run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", home, cwd=ROOT)
     assert built.returncode == 0, built.stderr
@@ -24,10 +22,15 @@ def results(tmp_path_factory):
     environment = os.environ | {"PYTHONPATH": str(home / "site"), "JUPYTER_PATH": str(home)}
     where = "from derivations.bundled import EXAMPLES as e; print(*e.glob('parameters'))"
     assert str(home) in run(sys.executable, "-c", where, cwd=home, env=environment).stdout
-    done = derive("run", "node_availability", "-p", "duty_cycle", "0.1", cwd=home, env=environment)
+    return {"cwd": home, "env": environment}
+
+
+@pytest.fixture(scope="module")
+def results(installed):
+    done = derive("run", "node_availability", "-p", "duty_cycle", "0.1", **installed)
     assert done.returncode == 0, done.stderr
     assert "0.749272" in done.stdout
-    return home / "results/node_availability"
+    return installed["cwd"] / "results/node_availability"
 
 
 def test_results_have_the_documented_form(results):
@@ -48,13 +51,8 @@ def test_figures_repeat_byte_for_byte_without_type_3_fonts(results, tmp_path):
         assert b"/Type3" not in path.read_bytes()
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_formulas_and_tables_compile(results):
-    names = json.loads((results / "results.json").read_text("utf-8"))["formulas"]
-    body = [rf"\DerivedEquation{{node_availability}}{{{name}}}" for name in names]
-    body += [rf"\onecolumn\input{{tables/{path.name}}}" for path in results.glob("tables/*.tex")]
-    preamble = r"\documentclass[twocolumn]{article}\usepackage{amsmath,booktabs}\input{formulas}"
-    lines = [preamble, r"\begin{document}", *body, r"\end{document}"]
-    (results / "paper.tex").write_text("\n".join(lines))
-    done = run("pdflatex", "-interaction=nonstopmode", "paper.tex", cwd=results, errors="replace")
-    assert done.returncode == 0, re.findall(r"^!.*", done.stdout, re.MULTILINE)
+def test_an_installed_user_gets_a_copy_and_a_site(installed, results):
+    assert derive("init", "copy", **installed).returncode == 0
+    assert (installed["cwd"] / "copy/examples/paper/references.bib").is_file()
+    assert derive("site", "--results", "results", "--out", "html", **installed).returncode == 0
+    assert "λ²" in (installed["cwd"] / "html/claims.html").read_text("utf-8")
