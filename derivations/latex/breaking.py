@@ -35,7 +35,8 @@ def breakable(math: str, choose: Choice, unbreakable: Callable[[str], str] = str
 
     A matrix cannot be broken, and goes through `unbreakable`.
     """
-    parts, pieces = list(_parts(math)), []
+    parts = list(_parts(math))
+    pieces: list[str] = []
     while parts:
         part = parts.pop(0)
         if part == r"\frac" and [group[0] for group in parts[:2]] == ["{", "{"]:
