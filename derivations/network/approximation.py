@@ -20,6 +20,7 @@ from derivations.network.solver import DECIMALS, numeric_core, to_number
 
 _PYTHON_STATES = 3_000_000  # in all; a few seconds' work
 _COMPILED_STATES = 50_000_000
+_ROW_FIELDS = 500_000_000
 _ROUNDING = Decimal("1e-11")  # bounds move outwards by this share, to cover rounding
 _UNDERFLOW = Decimal("1e-290")
 _SAMPLE_BITS = 200_000_000  # held at one time
@@ -72,18 +73,18 @@ def _truncated_sweep(
     """The core if every dropped state were to fail, and if every one were to connect."""
     sweep = Sweep(plan, memory_limit, progress, forecast=False)
     if states is None:
-        states = max((_COMPILED_STATES if sweep.packable else _PYTHON_STATES) // len(plan.steps), 1)
-    states = min(states, sweep.capacity)
+        in_rows = _ROW_FIELDS // (plan.slots + 10) if sweep.compilable else _PYTHON_STATES
+        states = max((_COMPILED_STATES if sweep.packable else in_rows) // len(plan.steps), 1)
     mass = np.ones(1)
     failed = connected = dropped = 0.0
     for layer in sweep:
         mass = spread(mass, layer, float(layer.part.down), float(layer.part.up))
         failed, connected, mass = failed + mass[0], connected + mass[1], mass[2:]
-        if mass.size > states:
+        if mass.size > (kept := min(states, sweep.capacity)):
             ranked = np.argsort(-mass, kind="stable")
-            dropped += mass[ranked[states:]].sum()
-            sweep.keep(ranked[:states])
-            mass = mass[ranked[:states]]
+            dropped += mass[ranked[kept:]].sum()
+            sweep.keep(ranked[:kept])
+            mass = mass[ranked[:kept]]
     up, down, unknown = Decimal(connected), Decimal(failed), Decimal(dropped) + _UNDERFLOW
     return Part(up, down + unknown), Part(up + unknown, down)
 

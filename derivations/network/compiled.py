@@ -1,4 +1,4 @@
-"""The inner loops of a large undirected sweep. Importing this module loads Numba."""
+"""The inner loops of a large sweep whose states fit in one word. Importing this loads Numba."""
 
 import numpy as np
 from numba import njit
@@ -60,3 +60,27 @@ def spread(mass: np.ndarray, children: np.ndarray, size: int, down: float, up: f
         result[:2] = 0.0
     result[:2] = block
     return result
+
+
+@njit(cache=True)
+def head_start(
+    table: np.ndarray, chances: np.ndarray, most: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, float]:
+    """Take steps while a layer has at most `most` states, to spare Python's cost of each.
+
+    A row of `table` is a rule and its `stay`; one of `chances` is (down, up). Gives the size of
+    each layer that was expanded, the last states with their mass, and the two outcomes so far.
+    """
+    states, mass = np.zeros(1, np.int64), np.ones(1)
+    sizes = np.zeros(len(table), np.int64)
+    failed = connected = 0.0
+    done = 0
+    while done < len(table) and states.size <= most:
+        row = table[done]
+        rule = row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8], row[9]
+        sizes[done] = states.size
+        states, children = expand(states, rule, row[10:])
+        mass = spread(mass, children, states.size, chances[done, 0], chances[done, 1])
+        failed, connected, mass = failed + mass[0], connected + mass[1], mass[2:]
+        done += 1
+    return sizes[:done], states, mass, failed, connected

@@ -6,8 +6,11 @@ step, where each state goes. Probabilities, polynomials and importances are sums
 """
 
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
+from importlib import import_module
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,11 +25,16 @@ MEMORY_LIMIT = 2e9
 Progress = Callable[[int, int, int], None]  # steps done, steps in all, states in this layer
 
 _COMPILED = "derivations.network.compiled"
+_COMPILED_ROWS = "derivations.network.compiled_rows"
+_ROW_BITS = 32
 _STATES_BEFORE_COMPILING = 150_000  # Python needs about as long for these as Numba needs to load
 _STATES_BEFORE_FORECAST = 10_000
 _INTERPRETER_BYTES = 250e6
 _MOST_STATES = 2**29  # so that 32 bits can index their successors
 _BLOCK = 1024
+
+# The states that Python has expanded in this process, by the module that would be quicker.
+_interpreted = Counter[str]()
 
 
 class TooLarge(InputError):
@@ -76,37 +84,59 @@ class Sweep:
             not plan.core.directed
             and plan.slots * partitions.field_bits(plan) <= partitions.WORD_BITS
         )
-        # The most that a state costs while the next layer, up to twice as large, is built.
-        if plan.core.directed:
-            own_bytes = 900 + plan.slots**2
-        else:
-            own_bytes = 72 if self.packable else 350 + 4 * plan.slots
-        self._state_bytes = own_bytes + 3 * value_bytes
-        self.capacity = max(int(min(self._room / self._state_bytes, _MOST_STATES)), 1)
+        self.compilable = not plan.core.directed or plan.slots <= _ROW_BITS
+        self._value_bytes = value_bytes
+        self._done = 0
+
+    @property
+    def capacity(self) -> int:
+        """The most states that a layer may hold."""
+        return max(int(min(self._room / self._state_bytes(), _MOST_STATES)), 1)
 
     def __iter__(self) -> Iterator[Layer]:
         plan = self.plan
         rules: Iterator[Any] = (
             reachability.transitions(plan) if plan.core.directed else partitions.rules(plan)
         )
-        compiled = sys.modules.get(_COMPILED) if self.packable else None
-        for done, (step, rule) in enumerate(zip(plan.steps, rules, strict=True), 1):
+        for step, rule in islice(zip(plan.steps, rules, strict=True), self._done, None):
             self.visited += len(self._states)
-            if self.packable and not compiled and self.visited > _STATES_BEFORE_COMPILING:
-                from derivations.network import compiled
-            if compiled:
-                self._states, children = compiled.expand(
-                    np.asarray(self._states, np.int64), rule[0], np.array(rule[1])
-                )
-            elif plan.core.directed:
-                self._states, children = _expand(self._states, rule)
-            else:
-                successors = partial(partitions.successors, rule=rule[0], stay=rule[1])
-                self._states, children = _expand(self._states, successors)
+            self._states, children = self._successors(rule)
+            self._done += 1
             yield Layer(step.part, children, len(self._states))
-            self._guard_memory(done)
-            if self._progress:
-                self._progress(done, len(plan.steps), len(self._states))
+            self._guard_memory(self._done)
+            self._report()
+
+    def head_start(self) -> tuple[np.ndarray, float, float]:
+        """Pass the small first layers in one compiled call, if that code is loaded.
+
+        Gives the probability of each state reached, of failure and of connection.
+        """
+        if not (self.packable and (compiled := sys.modules.get(_COMPILED))):
+            return np.ones(1), 0, 0
+        steps = self.plan.steps
+        table: list[int] = []
+        for rule, stay in partitions.rules(self.plan):
+            table += rule
+            table += stay
+        chances = np.array([float(x) for step in steps for x in (step.part.down, step.part.up)])
+        sizes, self._states, *so_far = compiled.head_start(
+            np.array(table, np.int64).reshape(len(steps), -1),
+            chances.reshape(-1, 2),
+            min(self.capacity, _STATES_BEFORE_FORECAST),
+        )
+        sizes = sizes.tolist()
+        self._done, self.visited = len(sizes), sum(sizes)
+        if not self.finished:
+            for step, count in zip(steps, sizes[1:], strict=False):
+                self._peaks[step.width] = max(count, self._peaks.get(step.width, 0))
+            self._guard_memory(self._done)
+        self._report()
+        return tuple(so_far)
+
+    @property
+    def finished(self) -> bool:
+        """Whether every step has been taken."""
+        return self._done == len(self.plan.steps)
 
     def keep(self, chosen: np.ndarray) -> None:
         """Go on with only the `chosen` states of the layer just yielded."""
@@ -115,13 +145,54 @@ class Sweep:
         else:
             self._states = [self._states[index] for index in chosen.tolist()]
 
+    def _successors(self, rule: Any) -> tuple[Any, Any]:
+        directed, compiled = self.plan.core.directed, self._compiled()
+        if not compiled:
+            if not directed:
+                rule = partial(partitions.successors, rule=rule[0], stay=rule[1])
+            return _expand(self._states, rule)
+        if self.packable:
+            return compiled.expand(np.asarray(self._states, np.int64), rule[0], np.array(rule[1]))
+        if directed:
+            return compiled.expand_reachability(self._states, *rule.args)
+        return compiled.expand_partitions(self._states, *rule)
+
+    def _compiled(self) -> Any:
+        """The compiled code, once Python has spent as long without it as it takes to load."""
+        name = _COMPILED if self.packable else _COMPILED_ROWS
+        if not self.compilable:
+            return None
+        if name not in sys.modules:
+            _interpreted[name] += len(self._states)
+            if _interpreted[name] <= _STATES_BEFORE_COMPILING:
+                return None
+            import_module(_COMPILED)
+        return import_module(name)
+
+    def _state_bytes(self) -> float:
+        """The most that a state costs while the next layer, up to twice as large, is built."""
+        plan, states = self.plan, self._states
+        if self.packable:
+            own = 72
+        elif not self.compilable:
+            own = 900 + plan.slots**2
+        elif not plan.core.directed:
+            own = 48 + 12 * plan.slots
+        else:
+            own = 88 + 20 * (states.shape[1] if isinstance(states, np.ndarray) else plan.slots + 2)
+        return own + 3 * self._value_bytes
+
+    def _report(self) -> None:
+        if self._progress:
+            self._progress(self._done, len(self.plan.steps), len(self._states))
+
     def _guard_memory(self, done: int) -> None:
         count, steps = len(self._states), self.plan.steps
         width = steps[done - 1].width
         is_peak = count > self._peaks.get(width, 0)
         if is_peak:
             self._peaks[width] = count
-        need = count + self.visited * self._kept_bytes / self._state_bytes
+        need = count + self.visited * self._kept_bytes / self._state_bytes()
         if self._forecasts and is_peak and count > _STATES_BEFORE_FORECAST:
             # A forecast has to miss the limit by far before it may stop the work.
             need = max(need, self._forecast(count, width, done) / 3)
@@ -178,9 +249,9 @@ def outcome(sweep: Sweep, *, floats: bool) -> Part:
     """The probabilities that the core connects its terminals and that it does not."""
     if not sweep.plan.steps:
         return Part(1, 0) if sweep.plan.core.possible else Part(0, 1)
-    mass: Any = np.ones(1) if floats else [1]
-    failed = connected = 0
-    for layer in sweep:
+    mass: Any
+    mass, failed, connected = sweep.head_start() if floats else ([1], 0, 0)
+    for layer in () if sweep.finished else sweep:
         down, up = layer.part.down, layer.part.up
         mass = spread(mass, layer, *((float(down), float(up)) if floats else (down, up)))
         failed, connected, mass = failed + mass[0], connected + mass[1], mass[2:]

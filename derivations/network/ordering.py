@@ -20,6 +20,7 @@ _STATES = [
     *accumulate((min(2.2 + k / 4, 5) for k in range(_WIDEST_COUNTED)), mul, initial=1.0),
 ]
 _STATES_PER_TRIAL = 150  # the search may try one node for this many expected states
+_TOO_FEW_TO_MATTER = 8  # nodes
 _HOPELESS = 1e12
 _MOST_TRIALS = 1_500_000
 _MOST_NODES_FOR_BEAM = 5000  # its bit sets take memory that is quadratic in the nodes
@@ -29,6 +30,8 @@ def node_order(graph: Graph, root: int, terminals: Collection[int], slowness: fl
     """A narrow order of a connected graph's nodes. `slowness` is the relative cost of a state."""
     marked = terminals if len(terminals) < len(graph) else ()
     best = _breadth_first(graph, root, {node: len(around) for node, around in graph.items()})
+    if len(graph) <= _TOO_FEW_TO_MATTER and slowness == 1:
+        return best
     trials = 2 * sum(map(len, graph.values()))
     cost = _cost(graph, best, marked)
     if cost * slowness < trials * _STATES_PER_TRIAL / 2:

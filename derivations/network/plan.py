@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from derivations.network.ordering import node_order
 from derivations.network.reduction import Core, Part
 
-_DIRECTED_SLOWNESS = 200  # more states, and no compiled code
+_DIRECTED_SLOWNESS = 50  # more states, and larger ones
 
 
 @dataclass(slots=True)

@@ -1,7 +1,7 @@
 """Series, parallel and dead-end reductions, which leave a smaller network of equal reliability.
 
 They only add and multiply, so they serve decimals, polynomials and symbols alike, and a tiny
-probability of failure keeps its digits.
+probability of failure keeps its digits. One more, for numbers only, also divides.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -50,6 +50,7 @@ class Core:
 
     The terminals are connected if `possible` holds, the part `required` works, and `root` reaches
     the other `terminals` over `outgoing`. The nodes that can still fail are in `fragile`.
+    With `divide`, a terminal that lies between two others is reduced too.
     """
 
     def __init__(
@@ -59,8 +60,10 @@ class Core:
         fragile: dict[int, Part],
         terminals: Sequence[int],
         directed: bool,
+        divide: bool = False,
     ) -> None:
         self.directed = directed
+        self._divides = divide and not directed
         self.fragile = dict(fragile)
         self.root = terminals[0]
         self.terminals: set[int] = set()
@@ -115,6 +118,9 @@ class Core:
             if node in self.terminals:
                 if len(around) == 1:
                     pending += self._absorb_terminal(node, around[0])
+                elif self._divides and len(around) == 2 and self.terminals.issuperset(around):
+                    self._bypass_terminal(node, *around)
+                    pending += around
             elif len(around) < 2 or not (self.outgoing[node] and self.incoming[node]):
                 self._remove([node])
                 pending += around
@@ -140,6 +146,18 @@ class Core:
                 self.incoming[neighbour].clear()
         return changed
 
+    def _bypass_terminal(self, node: int, a: int, b: int) -> None:
+        """The node needs one of its two links. Given that, they join `a` to `b` if both work."""
+        one, other = self.outgoing[node].values()
+        either = parallel(one, other)
+        just_one = one.up * other.down + one.down * other.up
+        self.required = series(self.required, either)
+        self._remove([node])
+        self.terminals.remove(node)
+        if node == self.root:
+            self.root = a
+        self._join(a, b, Part(one.up * other.up / either.up, just_one / either.up))
+
     def _bypass(self, node: int, a: int, b: int) -> bool:
         """Replace the way through a node with two neighbours by a link, if that is exact."""
         routes = [
@@ -157,6 +175,8 @@ class Core:
 
     def _dead_ends(self) -> list[int]:
         """The regions without a terminal that hang on a single node (Hopcroft and Tarjan)."""
+        if all(node in self.terminals for node, links in enumerate(self.outgoing) if links):
+            return []
         rank = {self.root: 0}
         lowest = {self.root: 0}
         kept = [self.root]

@@ -99,13 +99,13 @@ def fragile_nodes(
 ) -> dict[int, Part]:
     """The nodes that can fail, by number, with the parts that `parts` makes for them."""
     failing = {n: up for n, up in enumerate(network.node_availability.values()) if up != 1}
-    return dict(zip(failing, parts(list(failing.values())), strict=True))
+    return dict(zip(failing, parts(list(failing.values())), strict=True)) if failing else {}
 
 
 def numeric_core(network: Network, terminals: Terminals) -> Core:
     """The reduced network in decimals."""
     links = decimal_parts(network.link_availabilities())
-    return make_core(network, terminals, links, fragile_nodes(network, decimal_parts))
+    return make_core(network, terminals, links, fragile_nodes(network, decimal_parts), divide=True)
 
 
 def make_core(
@@ -115,6 +115,7 @@ def make_core(
     fragile: dict[int, Part],
     *,
     every_link: bool = False,
+    divide: bool = False,
 ) -> Core:
     """Reduce the network. `every_link` rules out the shortcuts that lose a link's identity."""
     index, directed = network.index, network.directed
@@ -133,7 +134,7 @@ def make_core(
             merged = _perfect_groups(len(index), links, fragile)
             links = [(merged[a], merged[b], part) for a, b, part in links]
             numbers = [merged[number] for number in numbers]
-    return Core(len(index), links, fragile, numbers, directed)
+    return Core(len(index), links, fragile, numbers, directed, divide)
 
 
 def _perfect_groups(

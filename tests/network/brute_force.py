@@ -2,12 +2,16 @@
 
 import itertools
 import math
+import sys
+from contextlib import contextmanager
 from fractions import Fraction
 
 import mpmath
+import numpy as np
+import pytest
 from hypothesis import strategies as st
 
-from derivations.network import Network
+from derivations.network import Network, frontier, partitions
 from derivations.results import to_mpf
 
 TINY = Fraction(1, 10**18)
@@ -59,5 +63,58 @@ def enumerate_cases(network, terminals, chances=None):
     return Fraction(count(parts, []), math.prod(chance.denominator for _, chance in parts))
 
 
+@st.composite
+def tangles(draw):
+    """Networks of 16 links and failing nodes, most of which survive the reductions."""
+    random = draw(st.randoms(use_true_random=True))
+    directed, size = random.random() < 0.5, random.choice([6, 7])
+    failing = random.sample(range(size), random.choice([0, 3]))
+    pairs = list((itertools.permutations if directed else itertools.combinations)(range(size), 2))
+    ends = random.sample(pairs, min(len(pairs), 16 - len(failing)))
+    network = Network(
+        [(a, b, random.choice([*ORDINARY * 4, 1])) for a, b in ends],
+        nodes=range(size),
+        directed=directed,
+        node_availability={node: random.choice(ORDINARY) for node in failing},
+    )
+    return network, random.sample(network.nodes, random.choice([2, 3, size]))
+
+
+def enumerate_in_floats(network, terminals):
+    """The reliability and the unreliability, with all cases side by side in arrays."""
+    failing = {node: up for node, up in network.node_availability.items() if up != 1}
+    chances = [*network.link_availabilities(), *failing.values()]
+    works = [np.arange(1 << len(chances)) & (1 << k) > 0 for k in range(len(chances))]
+    alive = dict(zip(failing, works[len(network.links) :], strict=True))
+    reached = {node: np.zeros_like(works[0]) for node in network.nodes}
+    reached[terminals[0]] |= alive.get(terminals[0], True)
+    for _ in network.nodes:
+        for link, up in zip(network.links, works, strict=False):
+            for a, b in [(link.source, link.target), (link.target, link.source)]:
+                reached[b] |= reached[a] & up & alive.get(b, True)
+                if network.directed:
+                    break
+    weights = np.ones(1)
+    for chance in chances:
+        weights = np.concatenate([weights * float(1 - chance), weights * float(chance)])
+    connected = np.all([reached[node] for node in terminals], axis=0)
+    return weights[connected].sum(), weights[~connected].sum()
+
+
 def assert_close(found, exact):
     assert mpmath.almosteq(to_mpf(found), to_mpf(exact), rel_eps=1e-12, abs_eps=0)
+
+
+@contextmanager
+def engine(name):
+    """Make every sweep run in "python", compiled on a "word", or compiled on "rows"."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(frontier, "_STATES_BEFORE_COMPILING", math.inf)
+        for module in (frontier._COMPILED, frontier._COMPILED_ROWS):
+            if name == "python":
+                patch.delitem(sys.modules, module, raising=False)
+            else:
+                __import__(module)
+        if name == "rows":
+            patch.setattr(partitions, "WORD_BITS", 0)
+        yield

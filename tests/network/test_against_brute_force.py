@@ -1,39 +1,56 @@
 """Every solver, in every mode, against the enumeration of all cases in exact arithmetic."""
 
-import sys
+import functools
+import inspect
+import textwrap
 from fractions import Fraction
 
 import pytest
 import sympy
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from derivations import network as package
 from derivations.network import (
     bounds,
     formula,
-    frontier,
     importance,
     polynomial,
     reliability,
     simulate,
 )
 from derivations.results import to_mpf
-from tests.network.brute_force import assert_close, enumerate_cases, problems
+from tests.network.brute_force import (
+    assert_close,
+    engine,
+    enumerate_cases,
+    enumerate_in_floats,
+    problems,
+    tangles,
+)
+
+ENGINES = ["python", "word", "rows"]
 
 
-@pytest.mark.parametrize("compiled", [False, True])
-@settings(max_examples=250)
-@given(problem=problems())
-def test_reliability(compiled, problem):
-    with pytest.MonkeyPatch.context() as patch:
-        if compiled:
-            __import__(frontier._COMPILED)
-        else:
-            patch.delitem(sys.modules, frontier._COMPILED, raising=False)
-        solution = reliability(*problem)
+def assert_solved(problem, *expected):
+    for name in ENGINES:
+        with engine(name):
+            solution = reliability(*problem)
+        assert_close(solution.reliability, expected[0])
+        assert_close(solution.unreliability, expected[1])
+
+
+@settings(max_examples=300)
+@given(problems())
+def test_reliability(problem):
     exact = enumerate_cases(*problem)
-    assert_close(solution.reliability, exact)
-    assert_close(solution.unreliability, 1 - exact)
+    assert_solved(problem, exact, 1 - exact)
+
+
+@settings(max_examples=300)
+@given(tangles())
+def test_reliability_of_tangles(problem):
+    assert_solved(problem, *enumerate_in_floats(*problem))
 
 
 @settings(max_examples=100)
@@ -87,3 +104,47 @@ def test_bounds(problem, states):
 @given(problems())
 def test_simulation(problem):
     assert simulate(*problem, trials=20_000).covers(1 - enumerate_cases(*problem))
+
+
+@pytest.mark.parametrize(
+    ("check", "place", "right", "wrong"),
+    [
+        (test_reliability, "reduction.series", "a.down + a.up * b.down", "1 - a.up * b.up"),
+        (test_reliability, "reduction.parallel", "a.down * b.down,", "a.down,"),
+        (test_reliability, "reduction.Core._bypass_terminal", "just_one / either.up", "just_one"),
+        (test_reliability, "reduction.Core._bypass", "if own else part", "if False else part"),
+        (test_reliability_of_tangles, "partitions.successors", " and all_entered", ""),
+        (
+            test_reliability_of_tangles,
+            "partitions.successors",
+            "(a ^ dead)",
+            "0",
+        ),
+        (test_reliability_of_tangles, "reachability._successors", "feeders * onward", "0"),
+        (test_reliability_of_tangles, "reachability._settle", "need & other == other", "True"),
+        (test_polynomial, "solver.fragile_nodes", "up != 1", "False"),
+        (test_formula, "reduction.Core._join", "target in self.outgoing[source]", "False"),
+        (test_importance, "reduction.parallel", "(a, b.down)", "(a, b.up)"),
+        (test_bounds, "approximation._truncated_sweep", "Decimal(dropped) +", ""),
+        (test_simulation, "approximation.simulate", "& alive[a] & alive[b]", ""),
+    ],
+)
+def test_the_properties_catch_a_planted_fault(check, place, right, wrong, monkeypatch):
+    function = functools.reduce(getattr, place.split("."), package)
+    source = textwrap.dedent(inspect.getsource(function))
+    assert source.count(right) == 1
+    namespace = dict(function.__globals__)
+    exec(source.replace(right, wrong), namespace)
+    monkeypatch.setattr(function, "__code__", namespace[function.__name__].__code__)
+    cases = tangles() if check is test_reliability_of_tangles else problems()
+    states = [1] if check is test_bounds else []
+
+    @settings(max_examples=300, phases=[Phase.generate], report_multiple_bugs=False)
+    @given(cases)
+    def search(problem):
+        check.hypothesis.inner_test(problem, *states)
+
+    # Numba must not compile the fault, and keep it in its cache.
+    monkeypatch.setitem(globals(), "ENGINES", ["python"])
+    with engine("python"), pytest.raises(AssertionError):
+        search()

@@ -2,7 +2,7 @@
 
 import math
 import random
-import sys
+from collections import Counter
 from fractions import Fraction
 
 import mpmath
@@ -14,11 +14,12 @@ from derivations.network import (
     Network,
     TooLarge,
     bounds,
+    compiled,
+    compiled_rows,
     formula,
     frontier,
     grid,
     importance,
-    partitions,
     polynomial,
     reliability,
     simulate,
@@ -26,8 +27,10 @@ from derivations.network import (
 )
 from derivations.network.plan import make_plan
 from derivations.network.reduction import Core
+from tests.network.brute_force import engine
 
 p = sympy.Symbol("p")
+LOADED = {module.__name__: module for module in (compiled, compiled_rows)}
 BRIDGE = ["sa", "sb", "ab", "at", "bt"]
 
 
@@ -105,20 +108,45 @@ def test_directed_and_undirected_states_agree_on_two_way_links(terminals, monkey
     assert reliability(two_way, terminals).unreliability == near(expected.unreliability)
 
 
-def test_compiled_and_interpreted_sweeps_agree_to_the_bit(monkeypatch):
-    network = Network(rows(grid(6, 6, 0.9)), node_availability=0.95)
-    __import__(frontier._COMPILED)
-    compiled = reliability(network, [1, 15, 36])
-    monkeypatch.delitem(sys.modules, frontier._COMPILED)
-    monkeypatch.setattr(partitions, "WORD_BITS", 0)
-    assert reliability(network, [1, 15, 36]) == compiled
+@pytest.mark.parametrize("terminals", [[1, 25], [7, 3, 15, 21], None])
+@pytest.mark.parametrize("directed", [False, True])
+def test_compiled_and_interpreted_sweeps_agree_to_the_bit(terminals, directed):
+    links = rows(grid(5, 5, 0.9))
+    links += [(b, a, 0.7) for a, b, _ in links[::2]] if directed else [(1, 13, 1), (5, 21, 0.5)]
+    network = Network(links, directed=directed, node_availability={8: 0.9, 13: 0.8, 17: 0.5})
+    terminals = terminals and [1, *terminals[1:]]
+    found = []
+    for name in ("python", "word", "rows"):
+        with engine(name):
+            found.append((reliability(network, terminals), bounds(network, terminals, states=20)))
+    assert found[0] == found[1] == found[2]
+    assert 0 < found[0][0].reliability < 1
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_sweep_can_change_to_compiled_code_midway(directed, monkeypatch):
+    links = rows(grid(5, 5, 0.9))
+    network = Network(links + [(b, a, 0.7) for a, b, _ in links[::2]], directed=directed)
+    with engine("rows"):
+        expected = reliability(network)
+        monkeypatch.setattr(frontier, "_interpreted", Counter())
+        monkeypatch.setattr(frontier, "import_module", LOADED.get)
+        with engine("python"), pytest.MonkeyPatch.context() as patch:
+            patch.setattr(frontier, "_STATES_BEFORE_COMPILING", expected.states // 2)
+            assert reliability(network) == expected
+    assert frontier._interpreted[frontier._COMPILED_ROWS] == expected.states
+
+
+def test_a_terminal_between_two_others_needs_no_sweep():
+    ring = [(k, (k + 1) % 6) for k in range(6)]
+    solution = reliability(Network([*ring, (0, 3)], link_availability=0.5))
+    assert (solution.reliability, solution.states) == (near(23 / 128), 0)
 
 
 @pytest.mark.parametrize("size", [14, 15, 16])
 @pytest.mark.parametrize("node_availability", [1, 0.5])
 def test_frontiers_at_and_beyond_one_word(size, node_availability, monkeypatch):
     """Spokes from node 0, then each spoke's end to the last node, with nothing reduced."""
-    __import__(frontier._COMPILED)
     monkeypatch.setattr(Core, "_reduce", lambda *_: None)
     monkeypatch.setattr("derivations.network.plan.node_order", lambda graph, *_: sorted(graph))
     links = [(end, node, 0.1) for end in (0, size) for node in range(1, size)]
