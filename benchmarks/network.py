@@ -1,9 +1,9 @@
 """The network solver beside Graphillion, in one run: `python benchmarks/network.py [PART...]`.
 
-Our solver gets each network with its rows shuffled and its nodes renamed. Graphillion gets the
-best of several link orders, and the search for that order is not charged to it. Each measurement
-is the CPU time of a process of its own, after imports and a warm-up, with its peak memory.
-Needs the `bench` extra.
+Our solver gets each network with its rows shuffled and its nodes renamed, and must find an order.
+Graphillion gets the best of its own traversals and of our orders, and the search is not charged to
+it. Times are CPU times after imports and a warm-up. Each grid has a process of its own, for its
+peak memory. Needs the `bench` extra.
 """
 
 import json
@@ -16,6 +16,7 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from importlib.resources import files
 from typing import Any, NamedTuple
 
@@ -31,44 +32,64 @@ class Measurement(NamedTuple):
     megabytes: float
 
 
-def measure(solve: Callable[[], float]) -> Measurement:
-    """The quickest of as many runs as fit in a third of a second."""
-    times: list[float] = []
-    while sum(times) < 0.3:
-        start = time.process_time()
-        value = solve()
-        times.append(time.process_time() - start)
-    return Measurement(value, min(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3)
+def measure(*solvers: Callable[[], float]) -> list[Measurement]:
+    """The quickest run of each. Short ones take turns, so that a busy machine slows all alike."""
+    times: list[list[float]] = [[] for _ in solvers]
+    values = [0.0] * len(solvers)
+    while sum(map(sum, times)) < 0.2 * len(solvers):
+        for at, solve in enumerate(solvers):
+            start = time.process_time()
+            values[at] = solve()
+            times[at].append(time.process_time() - start)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+    return [Measurement(value, min(runs), peak) for value, runs in zip(values, times, strict=True)]
 
 
-def ours(links: Links, terminals: list[int] | None, seed: int = 0) -> Measurement:
+def ours(links: Links, terminals: list[int] | None, seed: int = 0) -> Callable[[], float]:
     from derivations.network import Network, grid, reliability
 
-    reliability(grid(10, 10, AVAILABILITY), [1, 100])  # loads the compiled code
+    reliability(grid(9, 9, AVAILABILITY), [1, 81])  # loads the compiled code
     generator = random.Random(seed)
     nodes = sorted({node for link in links for node in link})
     name = dict(zip(nodes, generator.sample(nodes, len(nodes)), strict=True))
     rows = [generator.sample([name[a], name[b]], 2) for a, b in generator.sample(links, len(links))]
     network = Network(rows, link_availability=AVAILABILITY)
     renamed = terminals and [name[terminal] for terminal in terminals]
-    return measure(lambda: reliability(network, renamed).reliability)
+    return lambda: reliability(network, renamed).reliability
 
 
-def graphillion(links: Links, terminals: list[int] | None, traversal: str) -> Measurement:
+def graphillion(ordered: Links, terminals: list[int] | None) -> Callable[[], float]:
     from graphillion import GraphSet
 
-    GraphSet.set_universe(links, traversal=traversal, source=terminals and terminals[0])
-    chances = dict.fromkeys(links, AVAILABILITY)
-    wanted = terminals or sorted({node for link in links for node in link})
-    return measure(lambda: GraphSet.reliability(chances, wanted))
+    GraphSet.set_universe(ordered, traversal="as-is")
+    chances = dict.fromkeys(ordered, AVAILABILITY)
+    wanted = terminals or sorted({node for link in ordered for node in link})
+    return lambda: GraphSet.reliability(chances, wanted)
 
 
-def frontier_cost(links: Links, terminals: list[int] | None, traversal: str) -> float:
-    """A rough price of one of Graphillion's orders, to skip those that would never finish."""
+def link_orders(links: Links, terminals: list[int] | None, slack: float) -> dict[str, Links]:
+    """Graphillion's traversals and ours, but those that look `slack` times worse than the best."""
+    import networkx
     from graphillion import GraphSet
 
-    GraphSet.set_universe(links, traversal=traversal, source=terminals and terminals[0])
-    ordered = GraphSet.universe()
+    from derivations.network.ordering import node_order
+
+    orders = {}
+    for traversal in ("greedy", "bfs", "dfs", "as-is"):
+        GraphSet.set_universe(links, traversal=traversal, source=terminals and terminals[0])
+        orders[traversal] = GraphSet.universe()
+    graph = networkx.to_dict_of_lists(networkx.Graph(links))
+    marked = terminals or list(graph)
+    found = node_order(graph, marked[0], marked, slowness=1000)
+    for name, nodes in (("ours", found), ("ours, back", found[::-1])):
+        at = {node: position for position, node in enumerate(nodes)}
+        orders[name] = sorted(links, key=lambda link: sorted(map(at.get, link), reverse=True))
+    costs = {name: frontier_cost(order) for name, order in orders.items()}
+    distinct = {costs[name]: name for name in reversed(orders)}
+    return {name: orders[name] for cost, name in distinct.items() if cost <= slack * min(distinct)}
+
+
+def frontier_cost(ordered: Links) -> float:
     last = {node: at for at, link in enumerate(ordered) for node in link}
     frontier: set[int] = set()
     cost = 0.0
@@ -78,23 +99,22 @@ def frontier_cost(links: Links, terminals: list[int] | None, traversal: str) -> 
     return cost
 
 
-def alone(function: Callable[..., Measurement], *arguments: Any) -> Measurement:
+def prepare_and_measure(prepare: Callable[..., Callable[[], float]], *given: Any) -> Measurement:
+    return measure(prepare(*given))[0]
+
+
+def alone(prepare: Callable[..., Callable[[], float]], *given: Any) -> Measurement:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+        return pool.submit(prepare_and_measure, prepare, *given).result()
 
 
-def compare(title: str, links: Links, terminals: list[int] | None) -> tuple[float, float]:
-    costs = {way: frontier_cost(links, terminals, way) for way in ("greedy", "bfs", "dfs", "as-is")}
-    hopeful = [way for way, cost in costs.items() if cost <= 3 * min(costs.values())]
-    runs = {way: alone(graphillion, links, terminals, way) for way in hopeful}
-    way = min(runs, key=lambda way: runs[way].seconds)
-    theirs, mine = runs[way], alone(ours, links, terminals)
+def compare(title: str, mine: Measurement, runs: dict[str, Measurement]) -> tuple[float, float]:
+    order, theirs = min(runs.items(), key=lambda run: run[1].seconds)
     if abs(mine.reliability - theirs.reliability) > 1e-11:
         raise SystemExit(f"{title}: {mine.reliability} against Graphillion's {theirs.reliability}")
     print(
-        f"{title:<20}{mine.reliability:.15f}  ours {mine.seconds:8.4f} s {mine.megabytes:5.0f} MB  "
-        f"Graphillion {theirs.seconds:8.4f} s {theirs.megabytes:5.0f} MB ({way:<6})  "
-        f"{theirs.seconds / mine.seconds:6.1f}×",
+        f"{title:<20}{mine.reliability:.15f}  ours {mine.seconds * 1e3:9.2f} ms  Graphillion "
+        f"{theirs.seconds * 1e3:9.2f} ms  {theirs.seconds / mine.seconds:5.1f}×  order: {order}",
         flush=True,
     )
     return mine.seconds, theirs.seconds
@@ -108,7 +128,13 @@ def square(side: int) -> tuple[Links, list[int]]:
 
 def grids() -> None:
     for side in (10, 11):
-        compare(f"{side}×{side}", *square(side))
+        links, corners = square(side)
+        orders = link_orders(links, corners, slack=1.5)
+        runs = {name: alone(graphillion, order, corners) for name, order in orders.items()}
+        mine = alone(ours, links, corners)
+        compare(f"{side}×{side}", mine, runs)
+        least = min(run.megabytes for run in runs.values())
+        print(f"{'':<20}peak memory: ours {mine.megabytes:.0f} MB, Graphillion {least:.0f} MB")
 
 
 def shuffles() -> None:
@@ -133,14 +159,32 @@ def backbones() -> None:
         distances = networkx.shortest_path_length(graph)
         _, *pair = max((length, a, b) for a, row in distances for b, length in row.items())
         name = path.name.removesuffix(".json")
-        times.append(compare(f"{name}, two", list(graph.edges), pair))
-        times.append(compare(f"{name}, all", list(graph.edges), None))
+        for kind, terminals in (("two", pair), ("all", None)):
+            solve, mine, runs = ours(list(graph.edges), terminals), [], {}
+            for order, links in link_orders(list(graph.edges), terminals, slack=3).items():
+                again, runs[order] = measure(solve, graphillion(links, terminals))
+                mine.append(again)
+            times.append(compare(f"{name}, {kind}", min(mine, key=lambda run: run.seconds), runs))
     mine, theirs = map(sum, zip(*times, strict=True))
     behind = [a - b for a, b in times if a > b]
     print(
         f"SNDlib in all: ours {mine:.2f} s, Graphillion {theirs:.2f} s; we are slower on "
-        f"{len(behind)} of {len(times)}, by at most {max(behind, default=0) * 1e3:.1f} ms"
+        f"{len(behind)} of {len(times)}, by at most {max(behind, default=0) * 1e3:.2f} ms"
     )
+
+
+def paper() -> None:
+    """The computation tree, improved Dotson and the frontier solver, on the paper's networks."""
+    from derivations.network import computation_tree, grid, improved_dotson, reliability
+    from derivations.papers.computation_tree.printed import TABLE_1, benchmark
+
+    problems = {f"{n} nodes{', directed' * way}": benchmark(n, way) for n, way in TABLE_1}
+    problems |= {f"3×{n} strip": (grid(3, n, AVAILABILITY), [1, 3 * n]) for n in (4, 5, 6)}
+    methods = {"tree": computation_tree, "Dotson": improved_dotson, "frontier": reliability}
+    for title, problem in problems.items():
+        runs = measure(*(partial(method, *problem) for method in methods.values()))
+        times = zip(methods, runs, strict=True)
+        print(f"{title:<20}", *(f"{name} {run.seconds * 1e3:8.2f} ms " for name, run in times))
 
 
 def command_line() -> None:
@@ -153,7 +197,8 @@ def command_line() -> None:
 
 if __name__ == "__main__":
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    parts = {part.__name__: part for part in (grids, shuffles, largest, backbones, command_line)}
+    every = grids, shuffles, largest, backbones, paper, command_line
+    parts = {part.__name__: part for part in every}
     if not parts.keys() >= set(sys.argv[1:]):
         raise SystemExit(f"The parts are: {', '.join(parts)}")
     for chosen in sys.argv[1:] or parts:
