@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from derivations.bundled import NOTEBOOKS
 from derivations.errors import InputError
+from derivations.network import grid, reliability
 from derivations.papers.network_service.simulation import simulate_service
 from derivations.papers.node.readiness import ready_probability
 from derivations.protocol import FIGURE_FOLDER, RECORD
@@ -127,3 +128,23 @@ def test_the_simulation_tells_the_exact_service_from_the_papers():
     estimate = simulate_service(LINKS, holdings, rates, 0.988, 10)
     assert estimate.covers(0.98399)
     assert not estimate.covers(0.9993)
+
+
+def write_grid(path, side):
+    path.write_text(
+        "source,target\n" + "".join(f"{x.source},{x.target}\n" for x in grid(side, side).links)
+    )
+    return str(path)
+
+
+def test_a_network_beyond_the_memory_limit_gets_bounds_and_no_exact_value(
+    values_of, tmp_path, capsys
+):
+    network = write_grid(tmp_path / "grid.csv", 7)
+    options = {"terminals": [1, 49], "link_availability": 0.9, "memory_limit": 5e-5}
+    found = values_of("10", whole=True, network=network, **options)
+    exact = reliability(grid(7, 7, 0.9), [1, 49]).unreliability
+    assert "NOT EXACT" in capsys.readouterr().out
+    assert (found["exact"], found["reliability"], found["unreliability"]) == (False, None, None)
+    for low, high in (found["unreliability_bounds"], found["unreliability_interval"]):
+        assert low < exact < high < 2 * low
