@@ -34,9 +34,10 @@ from derivations.files.messages import INVISIBLE, shortened
 
 MAX_UNPACKED_BYTES = 100_000_000
 MAX_SHEETS = 200
-MAX_SHEET_ROWS = 1_048_576
+MAX_SHEET_ROWS = 250_000
 MAX_CELLS = 10_000_000
 
+_LAST_ROW = 1_048_576
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)""")
 _LITERAL = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
@@ -109,7 +110,8 @@ class _Workbook:
 
     def _too_large(self) -> InputError:
         return InputError(
-            f"{self.path} is beyond the limit of {MAX_SHEET_ROWS:,} rows or {MAX_CELLS:,} cells"
+            f"{self.path} is beyond the limit of {MAX_SHEET_ROWS:,} rows or {MAX_CELLS:,} cells; "
+            "save the sheet as CSV"
         )
 
     def _open(self, data_only: bool) -> Any:
@@ -151,7 +153,7 @@ class _Workbook:
         carried: dict[int, tuple[str, int]] = {}
         for number, (row, written) in enumerate(zip(_cells(sheet), formulas, strict=False), 1):
             self.cells_read += len(row)
-            if number > MAX_SHEET_ROWS or self.cells_read > MAX_CELLS:
+            if number > _LAST_ROW or self.cells_read > MAX_CELLS:
                 raise self._too_large()
             cells = [
                 self._formula(cell, twin.value) if twin and twin.data_type == "f" else _text(cell)
