@@ -163,4 +163,36 @@ class Assignments(Kind):
         return "numbers by name, as in {lam: 1e-3, mu: 1/8}"
 
 
+@dataclass(frozen=True, kw_only=True)
+class Undeclared(Kind):
+    """A parameter without rules. Text becomes a number or a flag, unless the default is text."""
+
+    default: Any = None
+
+    def _convert(self, value: Any) -> Any:
+        if isinstance(value, list):
+            return [self._convert(item) for item in value]
+        if isinstance(value, dict):
+            return {name: self._convert(item) for name, item in value.items()}
+        if isinstance(value, str) and _holds_text(self.default):
+            return value
+        word = str(value).strip().lower()
+        if word in _FLAGS and (isinstance(self.default, bool) or word in ("true", "false")):
+            return _FLAGS[word]
+        try:
+            number = exact(value)
+            is_whole = number.denominator == 1 and not isinstance(self.default, float)
+            return int(number) if is_whole else float(number)
+        except (ValueError, TypeError, OverflowError):
+            return value
+
+
+def _holds_text(default: Any) -> bool:
+    if isinstance(default, dict):
+        default = list(default.values())
+    if isinstance(default, list | tuple):
+        return any(map(_holds_text, default))
+    return isinstance(default, str)
+
+
 KINDS = {kind.__name__: kind for kind in (Real, Integer, Flag, Name, File, Assignments)}

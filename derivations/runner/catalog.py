@@ -11,7 +11,7 @@ from typing import Any
 
 from derivations.bundled import NOTEBOOKS
 from derivations.errors import InputError, unknown_name
-from derivations.parameters import KINDS, Kind
+from derivations.parameters import KINDS, Kind, Undeclared
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,20 @@ def assign(notebooks: Sequence[Notebook], given: Mapping[str, Any]) -> list[dict
     ]
 
 
+def imported_modules(notebook: Notebook) -> list[str]:
+    """What the notebook imports at its top level. Of `from a import b`, both a and a.b."""
+    cells = json.loads(notebook.path.read_bytes())["cells"]
+    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    modules = []
+    for node in (node for source in code for node in _parse(source).body):
+        match node:
+            case ast.Import(names):
+                modules += [alias.name for alias in names]
+            case ast.ImportFrom(str(module), names):
+                modules += [module, *(f"{module}.{alias.name}" for alias in names)]
+    return modules
+
+
 def _literal(value: Any) -> Any:
     if isinstance(value, list):
         return [_literal(item) for item in value]
@@ -121,8 +135,17 @@ def _parameters(source: str, declared: Mapping[str, Kind]) -> dict[str, Paramete
             case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value):
                 default = (value and ast.get_source_segment(source, value)) or ""
                 rest = lines[(node.end_lineno or 1) - 1].encode()[node.end_col_offset :].decode()
-                parameters[name] = Parameter(default, rest.strip(" #"), declared.get(name, Kind()))
+                kind = declared.get(name) or Undeclared(default=_plain_value(default))
+                parameters[name] = Parameter(default, rest.strip(" #"), kind)
     return parameters
+
+
+def _plain_value(source: str) -> Any:
+    """The value of a literal; None for any other code, which is not run."""
+    try:
+        return ast.literal_eval(source)
+    except (ValueError, TypeError, SyntaxError):
+        return None
 
 
 def _declared_kinds(path: Path, code: Sequence[str]) -> dict[str, Kind]:

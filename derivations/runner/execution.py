@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from papermill.clientwrap import PapermillNotebookClient
@@ -23,8 +22,15 @@ from papermill.parameterize import parameterize_notebook
 from derivations.errors import InputError
 from derivations.figure_styles import DEFAULT_STYLE, FigureStyle
 from derivations.protocol import FIGURE_FOLDER, FIGURE_STYLE
+from derivations.runner.kernels import Forker, ThisInterpreter
 
 _LONGEST_SOCKET_FOLDER = 80
+
+# SymPy and matplotlib make so many objects that collecting at Python's pace takes a tenth of a run.
+_LAUNCH = (
+    "import gc, runpy; gc.set_threshold(50_000); "
+    "runpy.run_module('ipykernel_launcher', run_name='__main__', alter_sys=True)"
+)
 
 # We report every failure ourselves, once.
 _SILENT = logging.Logger("derivations.kernel", logging.CRITICAL + 1)
@@ -42,14 +48,6 @@ class _ExitRequested(Exception):
     pass
 
 
-class _ThisInterpreter(KernelSpecManager):
-    """Ignores the user's kernels, any of which may be called python3."""
-
-    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        return KernelSpec(argv=argv, language="python", display_name="Python 3")
-
-
 class Execution:
     """One run of a notebook. `cancel` may be called from another thread."""
 
@@ -59,6 +57,7 @@ class Execution:
         parameters: Mapping[str, Any],
         timeout: int,
         style: FigureStyle = DEFAULT_STYLE,
+        forker: Forker | None = None,
     ) -> None:
         try:
             self.document = load_notebook_node(str(path))
@@ -71,6 +70,7 @@ class Execution:
         self._folder = path.parent
         self._timeout = timeout
         self._style = style
+        self._forker = forker
         self._cancelled = threading.Event()
         self._kernel_pid: int | None = None
         self._finished = False
@@ -98,11 +98,13 @@ class Execution:
     def _run_kernel(
         self, scratch: str, figures: Path | None, on_cell: Callable[[int], None]
     ) -> None:
-        manager = AsyncKernelManager(kernel_spec_manager=_ThisInterpreter(), log=_SILENT)
+        manager = AsyncKernelManager(kernel_spec_manager=ThisInterpreter(), log=_SILENT)
         manager.connection_file = str(Path(scratch, "connection.json"))
         if os.name == "posix" and len(scratch) < _LONGEST_SOCKET_FOLDER:
             # Kernels that start together can race for the same TCP port.
             manager.transport, manager.ip = "ipc", str(Path(scratch, "socket"))
+        if self._forker:
+            self._forker.attach(manager)
 
         def before_cell(cell_index: int, **_: Any) -> None:
             self._index = cell_index

@@ -10,11 +10,13 @@ from typing import Any, TypeVar
 
 from derivations.errors import InputError
 from derivations.parameters import File
-from derivations.runner.catalog import Notebook
+from derivations.runner.catalog import Notebook, imported_modules
 from derivations.runner.execution import Execution
+from derivations.runner.kernels import forker
 from derivations.runner.outputs import input_warnings, records
 
 SKIP_TAG = "skip-in-sweep"
+_PRELOADED = ("derivations", "mpmath", "networkx", "numpy", "scipy", "sympy")
 
 T = TypeVar("T")
 Point = Mapping[str, Any]
@@ -31,7 +33,7 @@ def compute_locally(
     stopped = threading.Event()
 
     def compute(point: Point) -> dict[str, Any]:
-        execution = Execution(notebook.path, point, timeout)
+        execution = Execution(notebook.path, point, timeout, forker=source)
         running.add(execution)
         if stopped.is_set():
             execution.cancel()
@@ -40,7 +42,7 @@ def compute_locally(
         finally:
             running.discard(execution)
 
-    with ThreadPoolExecutor(jobs) as pool:
+    with forker(_libraries(notebook)) as source, ThreadPoolExecutor(jobs) as pool:
         try:
             futures = {pool.submit(compute, point): index for index, point in enumerate(points)}
             for future in as_completed(futures):
@@ -50,6 +52,11 @@ def compute_locally(
             pool.shutdown(wait=False, cancel_futures=True)
             for execution in running.copy():
                 execution.cancel()
+
+
+def _libraries(notebook: Notebook) -> list[str]:
+    """The notebook's imports that are safe to do once for all points: ours, not the user's."""
+    return [name for name in imported_modules(notebook) if name.split(".")[0] in _PRELOADED]
 
 
 def compute_on_cluster(

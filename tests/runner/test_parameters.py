@@ -12,7 +12,7 @@ from derivations.errors import InputError
 from derivations.files import exact, read_parameters
 from derivations.parameters import Assignments, File, Flag, Integer, Name, Real
 from derivations.runner import catalog
-from tests.support import derive
+from tests.support import derive, write_notebook
 
 BUSY = {"bit_rate": 56000, "duty_cycle": 0.1, "failure_rate": 0.001, "repair_rate": 0.125}
 MALFORMED = st.text("[]{}:,-&*!|>'\"#=%./ \n\t\0ae019λ", max_size=30) | st.text(max_size=30)
@@ -143,3 +143,24 @@ def test_papermill_and_show_describe_every_parameter(notebook):
         assert parameter.meaning
         assert parameter.kind.allowed != "anything"
         assert name in shown
+
+
+@pytest.mark.parametrize(
+    ("default", "given", "injected"),
+    [
+        ("2", "3", 3),
+        ("2.0", "3", 3.0),
+        ("2", "1e-3", 0.001),
+        ("1 / 8760", "1/4", 0.25),
+        ("True", "false", False),
+        ("True", "0", False),
+        ("None", "up", "up"),
+        ("[1, 2]", "[3,0.5]", [3, 0.5]),
+        ("'a'", "007", "007"),
+        ("['a']", "[007]", ["007"]),
+    ],
+)
+def test_a_parameter_without_rules_follows_its_default(tmp_path, default, given, injected):
+    path = write_notebook(tmp_path / "mine.ipynb", parameters=f"x = {default}")
+    (values,) = catalog.assign([catalog.find(str(path))], {"x": given})
+    assert repr(values["x"]) == repr(injected)

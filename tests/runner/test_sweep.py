@@ -132,3 +132,27 @@ def test_a_cluster_sweep_survives_a_killed_worker(tmp_path, command):
     assert process.returncode == 0
     assert [row["y"] for row in table(tmp_path)] == ["8.0", "4.0", "2.0"]
     assert [visit[0] for visit in visits(tmp_path)].count("2") == 2
+
+
+def test_points_share_no_state_and_no_random_numbers(tmp_path):
+    cell = """
+import numpy.random, sympy, subprocess, helper
+from derivations import report
+sympy.visits = getattr(sympy, "visits", 0) + 1
+report.value("visits", sympy.visits + helper.visit())
+report.value("status", subprocess.run("exit 3", shell=True).returncode)
+report.value("draw", numpy.random.random())
+"""
+    (tmp_path / "helper.py").write_text("import itertools\nvisit = itertools.count().__next__")
+    write_notebook(tmp_path / "mine.ipynb", cell, parameters="x = 0")
+    assert derive("sweep", "mine.ipynb", "--vary", "x=1,2,3", "-j1", cwd=tmp_path).returncode == 0
+    assert [(row["visits"], row["status"]) for row in table(tmp_path)] == [("1", "3")] * 3
+    assert len({row["draw"] for row in table(tmp_path)}) == 3
+
+
+def test_a_point_whose_kernel_dies_is_recorded(tmp_path):
+    cell = "import os\nfrom derivations import report\nreport.value('y', x or os._exit(1))"
+    write_notebook(tmp_path / "mine.ipynb", cell, parameters="x = 0")
+    assert derive("sweep", "mine.ipynb", "--vary", "x=0,1", "-j1", cwd=tmp_path).returncode == 1
+    dead, alive = table(tmp_path)
+    assert ("the kernel died" in dead["error"], alive["y"]) == (True, "1")
