@@ -3,6 +3,7 @@
 import inspect
 import os
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 from IPython.display import display
@@ -32,7 +33,10 @@ def explorer(draw: Callable[..., Chart], /, **ranges: tuple[float, float, float]
             defaults[name].default, min=low, max=high, step=step, continuous_update=False
         )
         sliders[name].description = name
-        sliders[name].style.description_width = "initial"
+        sliders[name].style.description_width = f"{max(map(len, ranges)) + 1}ch"
+        sliders[name].layout.width = "34em"
+        decimals = max(0, -Decimal(str(step)).adjusted())
+        sliders[name].readout_format = "d" if whole else f".{decimals + 1}f"
 
     def redraw(**values: Any) -> None:
         figure("explorer", draw(**values))
