@@ -26,12 +26,6 @@ from derivations.runner.kernels import Forker, ThisInterpreter
 
 _LONGEST_SOCKET_FOLDER = 80
 
-# SymPy and matplotlib make so many objects that collecting at Python's pace takes a tenth of a run.
-_LAUNCH = (
-    "import gc, runpy; gc.set_threshold(50_000); "
-    "runpy.run_module('ipykernel_launcher', run_name='__main__', alter_sys=True)"
-)
-
 # We report every failure ourselves, once.
 _SILENT = logging.Logger("derivations.kernel", logging.CRITICAL + 1)
 
