@@ -67,6 +67,7 @@ class _Chain:
         self.acknowledge = real(timing.acknowledge_delay)
         self.silent = cache(lambda time: silent(rate, time))
         self.requests = cache(lambda time: requests(rate, time))
+        self.decay = cache(decay_integral)
         self.slack_requests = cache(self._slack_requests)
         self.edge, self.race, self.even, self.catches, self.passes = {}, {}, {}, {}, {}
         for cell in self.devices:
@@ -122,7 +123,7 @@ class _Chain:
         """A service that starts with nobody waiting, integrated over the first request's time."""
         total_rate = len(eligible) * self.rate
         unused = silent(total_rate, self.service)
-        step = Step(dwell=decay_integral(total_rate, 0, self.service))
+        step = Step(dwell=self.decay(total_rate, 0, self.service))
         step.moves[IDLE] = unused
         share = requests(total_rate, self.service) / len(eligible)
         for first in eligible:
@@ -131,7 +132,7 @@ class _Chain:
             for winner, chance in winners.items():
                 length = self.acknowledged(winner)
                 latest = max(0, self.service - length)  # a sweep begun by then ends in time
-                slack = latest - decay_integral(total_rate, 0, latest)
+                slack = latest - self.decay(total_rate, 0, latest)
                 step.dwell += chance * (share * length + slack / len(eligible))
                 for left, probability in self.outcomes((first,), eligible, winner, length):
                     free = tuple(cell for cell in eligible if cell != winner and cell not in left)
@@ -152,10 +153,10 @@ class _Chain:
         in_time = mpmath.fsum(
             (-1) ** j
             * comb(count, j)
-            * decay_integral((free - count + j) * rate - total_rate, 0, latest)
+            * self.decay((free - count + j) * rate - total_rate, 0, latest)
             for j in range(count + 1)
         )
-        late = 0 if count else decay_integral(total_rate, latest, self.service)
+        late = 0 if count else self.decay(total_rate, latest, self.service)
         return rate * (silent(total_rate, latest) * in_time + late)
 
 

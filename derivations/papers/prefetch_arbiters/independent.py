@@ -3,6 +3,7 @@
 The devices are alike and have no order, so a state only counts those that wait.
 """
 
+from functools import cache
 from math import comb
 from typing import Any
 
@@ -14,8 +15,8 @@ from derivations.papers.prefetch_arbiters.steps import (
     Step,
     after_idling,
     decay_integral,
-    exactly,
     real,
+    request_counts,
     requests,
     silent,
 )
@@ -58,10 +59,12 @@ def _resolve(waiting: int, eligible: int, rate: Any, harm: Any, window: Any, len
     free = eligible - waiting
     tied = waiting > 1
     step = Step(failure=harm * (1 if tied else requests(free * rate, window)), dwell=length)
-    for count in range(free + 1):
-        anyhow = exactly(count, free, rate, length)
-        no_race = silent(free * rate, window) * exactly(count, free, rate, length - window)
-        step.moves[waiting - 1 + count] = (1 - harm) * anyhow + (0 if tied else harm * no_race)
+    for count, chance in enumerate(request_counts(free, rate, length)):
+        step.moves[waiting - 1 + count] = (1 - harm) * chance
+    if not tied:
+        calm = harm * silent(free * rate, window)
+        for count, chance in enumerate(request_counts(free, rate, length - window)):
+            step.moves[count] += calm * chance
     return step
 
 
@@ -75,9 +78,11 @@ def _listen(eligible: int, rate: Any, malfunction: Any, timing: IndependentTimin
     unused = silent(total_rate, service)
 
     # A first request with d of the service left has the density λ·unused·e^(λd), λ = total_rate.
+    @cache
     def plain(power: int) -> Any:
         return decay_integral(power * rate - total_rate, 0, service)
 
+    @cache
     def harmful(power: int) -> Any:
         slope = power * rate - total_rate
         tail = factor * decay_integral(slope + decay, cap, service)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from math import comb
 from typing import Any
 
 import mpmath
@@ -10,8 +11,8 @@ import mpmath
 from derivations.papers.arbitration import real, requests, silent
 
 __all__ = [
-    "IDLE", "Model", "Step", "after_idling", "decay_integral", "exactly", "real", "requests",
-    "silent",
+    "IDLE", "Model", "Step", "after_idling", "decay_integral", "exactly", "real", "request_counts",
+    "requests", "silent",
 ]  # fmt: skip
 
 IDLE = "idle"
@@ -38,8 +39,13 @@ Model = dict[Hashable, Step]
 
 def exactly(count: int, devices: int, rate: Any, time: Any) -> Any:
     """The probability that `count` of the `devices` request in `time`."""
-    chosen = requests(rate, time) ** count * silent((devices - count) * rate, time)
-    return mpmath.binomial(devices, count) * chosen
+    return request_counts(devices, rate, time)[count] if 0 <= count <= devices else mpmath.mpf(0)
+
+
+def request_counts(devices: int, rate: Any, time: Any) -> list[Any]:
+    """The probabilities that 0, 1, … and all of the `devices` request in `time`."""
+    asks, quiet = requests(rate, time), silent(rate, time)
+    return [comb(devices, k) * asks**k * quiet ** (devices - k) for k in range(devices + 1)]
 
 
 def decay_integral(rate: Any, start: Any, end: Any) -> Any:
