@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 import mpmath
+from flint import arb, arb_mat, ctx
 
 Rows = Mapping[Any, Mapping[Any, Any]]
 
@@ -15,16 +16,15 @@ Rows = Mapping[Any, Mapping[Any, Any]]
 def stationary_law(rows: Rows) -> dict[Hashable, Any]:
     """The long-run probability of each state, given that no step fails."""
     survives = {state: mpmath.fsum(row.values()) for state, row in rows.items()}
-    balance = _minus_identity(rows, lambda state, chance: chance / survives[state]).T
-    balance[0, :] = mpmath.ones(1, len(rows))
-    law = mpmath.lu_solve(balance, [1] + [0] * (len(rows) - 1))
-    return dict(zip(rows, law, strict=True))
+    balance = [[rows[s].get(t, 0) / survives[s] - (s == t) for s in rows] for t in rows]
+    balance[0] = [1] * len(rows)
+    return dict(zip(rows, _solve(balance, [1] + [0] * (len(rows) - 1)), strict=True))
 
 
 def total_until_failure(rows: Rows, gain: Callable[[Any], Any]) -> dict[Hashable, Any]:
     """The solution x of x[state] = gain(state) + Σ rows[state][target] · x[target]."""
-    system = _minus_identity(rows, lambda _, chance: chance)
-    return dict(zip(rows, mpmath.lu_solve(system, [-gain(state) for state in rows]), strict=True))
+    system = [[(s == t) - rows[s].get(t, 0) for t in rows] for s in rows]
+    return dict(zip(rows, _solve(system, [gain(state) for state in rows]), strict=True))
 
 
 def average(law: Mapping[Any, Any], values: Mapping[Any, Any]) -> Any:
@@ -32,10 +32,13 @@ def average(law: Mapping[Any, Any], values: Mapping[Any, Any]) -> Any:
     return mpmath.fsum(chance * values[state] for state, chance in law.items())
 
 
-def _minus_identity(rows: Rows, entry: Callable[[Any, Any], Any]) -> Any:
-    place = {state: index for index, state in enumerate(rows)}
-    matrix = -mpmath.eye(len(rows))
-    for state, row in rows.items():
-        for target, chance in row.items():
-            matrix[place[state], place[target]] += entry(state, chance)
-    return matrix
+def _solve(matrix: list[list[Any]], right: list[Any]) -> list[Any]:
+    """FLINT's LU solve at mpmath's precision; mpmath's own takes many times as long."""
+
+    def converted(table: list[list[Any]]) -> arb_mat:
+        return arb_mat([[arb(mpmath.mpf(entry)) for entry in row] for row in table])
+
+    with ctx.workprec(mpmath.mp.prec):
+        column = converted([[entry] for entry in right])
+        solution = converted(matrix).solve(column, algorithm="approx")
+        return [mpmath.mpf(entry.mid()) for entry in solution.entries()]
