@@ -60,7 +60,10 @@ def show(name: Annotated[str, typer.Argument(help="A notebook's name or path.")]
         (key, p.default, p.kind.unit, p.kind.allowed, p.meaning)
         for key, p in notebook.parameters.items()
     ]
-    _print_table(("parameter", "default", "unit", "range", "meaning"), rows)
+    if rows:
+        _print_table(("parameter", "default", "unit", "range", "meaning"), rows)
+    else:
+        print("It has no parameters.")
 
 
 def run(
@@ -79,8 +82,8 @@ def run(
     """Run notebooks, and write their results, formulas and figures."""
 
     def summarise(outcomes: Sequence[Any]) -> None:
-        rows = [row for outcome in outcomes for row in _summary(outcome.results)]
-        _print_table(("notebook", "result", "value"), rows)
+        if rows := [row for outcome in outcomes for row in _summary(outcome.results)]:
+            _print_table(("notebook", "result", "value"), rows)
         note(f"Results are in {out}")
 
     notebooks = _notebooks(names)
