@@ -1,11 +1,10 @@
 """The form in which values and formulas are stored in `results.json` and printed by `--json`."""
 
 import json
-import math
 import numbers
+import re
 import sys
 from collections.abc import Mapping
-from fractions import Fraction
 from typing import Any
 
 import mpmath
@@ -85,11 +84,8 @@ def format_value(value: Any, digits: int = DIGITS) -> str:
 
 def is_beyond_double(text: str) -> bool:
     """Whether `text` is a finite number that `encode_value` had to write as a string."""
-    mantissa, _, exponent = text.partition("e")
-    try:
-        return "." in mantissa and math.isfinite(Fraction(mantissa)) and abs(int(exponent)) > 300
-    except ValueError:
-        return False
+    written = re.fullmatch(r"-?[1-9]\.[0-9]{1,14}e[+-]([0-9]{3,})", text)
+    return bool(written and int(written[1]) > 300)
 
 
 def formula_entry(expression: Any) -> dict[str, str]:

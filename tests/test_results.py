@@ -34,3 +34,8 @@ def test_values_are_strict_json(value, encoded):
 )
 def test_names_survive_typesetting(name, typeset):
     assert latex(sympy.Symbol(name)) == typeset
+
+
+def test_a_name_is_not_taken_for_a_huge_number():
+    assert format_value("1.50e400") == "1.50e400"
+    assert format_value("1.23456789e+400", 3) == "1.23e+400"
