@@ -4,7 +4,7 @@ import pytest
 import sympy
 
 from derivations.latex import latex
-from derivations.results import encode_value
+from derivations.results import encode_value, format_value
 
 
 @pytest.mark.parametrize(
