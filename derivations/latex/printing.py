@@ -60,10 +60,13 @@ class _Printer(LatexPrinter):
         super().__init__({"ln_notation": True})
 
     def _as_ordered_terms(self, expr: sympy.Expr, order: str | None = None) -> list[sympy.Expr]:
-        # A complement reads 1 − a − b, where SymPy would write −a − b + 1.
-        *others, last = terms = list(super()._as_ordered_terms(expr, order))
-        is_complement = last == 1 and all(term.could_extract_minus_sign() for term in others)
-        return [last, *others] if is_complement else terms
+        # A sum reads 1 − a − b or b − a, where SymPy would open it with a minus.
+        terms = list(super()._as_ordered_terms(expr, order))
+        if not terms[0].could_extract_minus_sign():
+            return terms
+        if len(expr.free_symbols) == 1 and expr.is_polynomial():  # its powers stay in order
+            return terms if terms[-1].could_extract_minus_sign() else terms[::-1]
+        return sorted(terms, key=lambda term: term.could_extract_minus_sign())
 
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
         # SymPy would gather the subscripts of a whole expression, such as E[T_1+T_2], into one.

@@ -9,6 +9,7 @@ from derivations import report
 from derivations.errors import CheckFailed
 from derivations.estimate import Estimate
 from derivations.files import csv_text
+from derivations.latex import latex
 from derivations.latex.documents import table_tex
 from derivations.protocol import RECORD
 from derivations.report import output
@@ -86,3 +87,10 @@ def test_a_long_sum_can_run_over_several_lines(shown):
     report.formula("sum", "A", x**3 - 2 * x**2 + x - 1, terms_per_line=2)
     assert r"A = {} & x^{3} - 2 x^{2} \\ & + x -1 \end{aligned}" in shown[0]["text/latex"]
     assert shown[0][RECORD]["text"] == "x**3 - 2*x**2 + x - 1"
+
+
+def test_a_sum_opens_with_a_positive_term_and_keeps_its_powers_in_order():
+    a, b = sp.symbols("a b")
+    assert [latex(form) for form in (b - a, 1 - a - b, -a - b)] == ["b - a", "1 - a - b", "- a - b"]
+    assert latex(1 - a + a**2 - a**3) == "1 - a + a^{2} - a^{3}"
+    assert latex(-a + a**2 - a**3) == "- a^{3} + a^{2} - a"

@@ -53,6 +53,7 @@ def mtbf_curves(
             axes.text(0.5, 0.5, "no malfunction can occur", ha="center", transform=axes.transAxes)
         axes.set(xscale="log", xlim=(rates[0], rates[-1]), ylim=(low, high))
         axes.set(xlabel=_RATE, ylabel="MTBF (ns)")
+        axes.minorticks_off()
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
         axes.yaxis.set_major_formatter(lambda order, _: f"$10^{{{order:.0f}}}$")
         right = axes.secondary_yaxis("right")
@@ -64,14 +65,14 @@ def mtbf_curves(
 
 def sparsity(entries: Mapping[tuple[str, str], bool], states: Sequence[str]) -> Chart:
     """A mark for each (equation, unknown) in `entries`: full if true, and hollow if false."""
-    with canvas(3.5) as axes:
+    with canvas(3.6) as axes:
         for filled, label in ((True, "positive"), (False, "always zero")):
             places = [pair for pair, value in entries.items() if value == filled]
             y, x = ([states.index(pair[side]) for pair in places] for side in (0, 1))
             fill = style.COLOURS[0] if filled else style.UP_FILL
             axes.plot(x, y, "s", color=style.COLOURS[0], mfc=fill, mew=0.7, label=label)
-        axes.set_xticks(range(len(states)), states, rotation=90, fontsize=6.5)
-        axes.set_yticks(range(len(states)), states, fontsize=6.5)
+        axes.set_xticks(range(len(states)), states, rotation=90, fontsize=7)
+        axes.set_yticks(range(len(states)), states, fontsize=7)
         axes.set(xlim=(-1, len(states)), ylim=(len(states), -1))
         axes.set(xlabel="State before the step", ylabel="State after the step")
         axes.figure.legend(loc="outside upper center", ncols=2)

@@ -8,13 +8,15 @@ import numpy as np
 from derivations.papers.daisy_chain_arbiter import DaisyChain
 from derivations.papers.ring_arbiter import Ring
 from derivations.report import style
+from derivations.report.drawings.sketch import BOX_HEIGHT, arrow, box, label, sketch, wire
 from derivations.report.plots import Chart, canvas
 
 Interval = tuple[float, float]
 Mark = tuple[str, str, float, float]  # signal, label, start, end
 
 _HIGH = 0.42  # of the distance between two signals
-_BOX = (0.52, 0.3)  # inches
+_CELL_WIDTH, _HALF = 0.55, BOX_HEIGHT / 2  # inches
+_CONTROL, _CHAIN = 0.31, (1.21, 2.11, 3.09)
 
 
 def timing_chart(
@@ -47,9 +49,9 @@ def timing_chart(
         for name, opens, closes in windows:
             low, high = base[name] - 0.08, base[name] + _HIGH + 0.08
             axes.fill_between([float(opens), float(closes)], low, high, color=style.DOWN_FILL, lw=0)
-        for name, label, first, last in spans:
-            _span(axes, label, float(first), float(last), base[name] + _HIGH + 0.13)
-        axes.set(xlim=(start, end), ylim=(0.75 - len(signals), 1), xlabel="time (ns)")
+        for name, text, first, last in spans:
+            _span(axes, text, float(first), float(last), base[name] + _HIGH + 0.13)
+        axes.set(xlim=(start, end), ylim=(0.75 - len(signals), 1), xlabel="Time (ns)")
         axes.set_yticks([level + _HIGH / 2 for level in base.values()], list(base), fontsize=9)
         axes.tick_params(axis="y", length=0)
         axes.spines["left"].set_visible(False)
@@ -108,11 +110,11 @@ def daisy_chain_timing() -> Chart:
         start=idle,
         end=1.05 * done,
         spans=[
-            ("$r_1$", "$T_{su}+T_h$", opens, closes),
+            ("$r_1$", r"$T_\mathrm{su}+T_h$", opens, closes),
             ("$r_2$", "$T_R$", idle, 0),
             ("$r_2$", "$T_c$", 0, done),
-            ("$BR$", "$T_{BR}$", 0, raised),
-            ("$BG_1$", "$T_{G1}$", raised, first),
+            ("$BR$", r"$T_\mathrm{BR}$", 0, raised),
+            ("$BG_1$", r"$T_\mathrm{G1}$", raised, first),
             ("$BG_2$", "$T_p$", first, second),
             ("$a_2$, $BUSY$", "$T_A$", second, serving),
             ("$a_2$, $BUSY$", "$T_0$", serving, done),
@@ -123,72 +125,59 @@ def daisy_chain_timing() -> Chart:
 
 def ring_diagram() -> Chart:
     """Cells in a ring, each with its device."""
-    with canvas(1.55) as axes:
-        places = _cells(axes, 1.55, (0.7, 1.65, 2.7), "A")
-        left, right = places[0] - _BOX[0] / 2, places[-1] + _BOX[0] / 2
-        _line(axes, [right, 3.25, 3.25, 0.15, 0.15], [1, 1, 1.35, 1.35, 1])
-        _arrow(axes, (0.15, 1), (left, 1))
-        axes.text(1.7, 1.38, "token", ha="center", va="bottom")
+    with sketch(1.55) as axes:
+        cell_row(axes, (0.7, 1.65, 2.7), "A")
+        lap = [(2.7, 1), (3.25, 1), (3.25, 1.33), (0.15, 1.33), (0.15, 1)]
+        wire(axes, *lap, (0.7 - _CELL_WIDTH / 2, 1), head=True)
+        label(axes, (1.7, 1.42), "token")
     links = {"from": ["C1", "C2", "Cn"], "to": ["C2", "Cn", "C1"], "signal": ["token"] * 3}
     return Chart(axes.figure, links)
 
 
 def daisy_chain_diagram() -> Chart:
     """A controller and a chain of cells, each with its device."""
-    with canvas(1.6) as axes:
-        places = _cells(axes, 1.6, (1.22, 2.1, 3.08), "a")
-        _box(axes, 0.33, 1, "control")
-        _arrow(axes, (0.33 + _BOX[0] / 2, 1), (places[0] - _BOX[0] / 2, 1))
-        for x, label in ((0.77, "$BG_1$"), (1.66, "$BG_2$"), (2.62, "$BG_n$")):
-            axes.text(x, 1.04, label, ha="center", va="bottom", fontsize=8)
-        for x in places:
-            _line(axes, [x, x], [1 + _BOX[1] / 2, 1.4])
-        _line(axes, [places[-1], 0.33], [1.4, 1.4])
-        _arrow(axes, (0.33, 1.4), (0.33, 1 + _BOX[1] / 2))
-        axes.text(1.7, 1.42, "$BR$, $BUSY$", ha="center", va="bottom", fontsize=8)
+    with sketch(1.6) as axes:
+        controlled_chain(axes)
+        shared_line(axes, 1.38, "$BR$, $BUSY$")
     links = {"from": ["control", "C1", "C2"], "to": ["C1", "C2", "Cn"]}
     return Chart(axes.figure, links | {"signal": ["BG1", "BG2", "BGn"]})
 
 
-def _cells(axes: Any, height: float, places: Sequence[float], grant: str) -> Sequence[float]:
-    """Cells 1, 2 and n in a row above their devices, on axes that are measured in inches."""
-    axes.figure.set_layout_engine("none")
-    axes.set(position=(0, 0, 1, 1), xlim=(0, style.COLUMN_WIDTH), ylim=(0, height))
-    axes.set_axis_off()
-    top, bottom = 1 - _BOX[1] / 2, 0.22 + _BOX[1] / 2
+def cell_row(axes: Any, places: Sequence[float], grant: str) -> None:
+    """On a sketch, cells 1, 2 and n in a row above their devices."""
+    top, bottom = 1 - _HALF, 0.22 + _HALF
     for x, index in zip(places, "12n", strict=True):
-        _box(axes, x, 1, f"$C_{index}$")
-        _box(axes, x, 0.22, f"device ${index}$")
-        _arrow(axes, (x - 0.08, bottom), (x - 0.08, top))
-        _arrow(axes, (x + 0.08, top), (x + 0.08, bottom))
-        axes.text(x - 0.12, 0.6, f"$r_{index}$", ha="right", va="center")
-        axes.text(x + 0.12, 0.6, f"${grant}_{index}$", ha="left", va="center")
+        box(axes, (x, 1), f"$C_{index}$", width=_CELL_WIDTH)
+        box(axes, (x, 0.22), f"device ${index}$", width=_CELL_WIDTH)
+        arrow(axes, (x - 0.08, bottom), (x - 0.08, top))
+        arrow(axes, (x + 0.08, top), (x + 0.08, bottom))
+        label(axes, (x - 0.12, 0.6), f"$r_{index}$", ha="right")
+        label(axes, (x + 0.12, 0.6), f"${grant}_{index}$", ha="left")
     first, second, last = places
-    half = _BOX[0] / 2
-    _arrow(axes, (first + half, 1), (second - half, 1))
-    _line(axes, [second + half, last - half - 0.14], [1, 1], dashes=":")
-    _arrow(axes, (last - half - 0.14, 1), (last - half, 1))
-    return places
+    half = _CELL_WIDTH / 2
+    arrow(axes, (first, 1), (second - half, 1))
+    wire(axes, (second, 1), (last - half - 0.14, 1), (last - half, 1), dashes=":", head=True)
 
 
-def _box(axes: Any, x: float, y: float, label: str) -> None:
-    from matplotlib.patches import Rectangle
-
-    corner = (x - _BOX[0] / 2, y - _BOX[1] / 2)
-    axes.add_patch(Rectangle(corner, *_BOX, facecolor=style.UP_FILL, edgecolor=style.INK, lw=0.8))
-    axes.text(x, y, label, ha="center", va="center", fontsize=8)
-
-
-def _line(axes: Any, x: Sequence[float], y: Sequence[float], dashes: str = "-") -> None:
-    axes.plot(x, y, linestyle=dashes, color=style.INK, linewidth=0.8)
+def controlled_chain(axes: Any) -> None:
+    """On a sketch, the controller and the cells down which its grant runs."""
+    cell_row(axes, _CHAIN, "a")
+    box(axes, (_CONTROL, 1), "control", width=_CELL_WIDTH)
+    arrow(axes, (_CONTROL, 1), (_CHAIN[0] - _CELL_WIDTH / 2, 1))
+    for x, index in zip(_CHAIN, "12n", strict=True):
+        label(axes, (x - _CELL_WIDTH / 2 - 0.17, 1.12), f"$BG_{index}$", fontsize=8)
 
 
-def _arrow(axes: Any, tail: Interval, head: Interval) -> None:
-    look = {"arrowstyle": "-|>", "color": style.INK, "lw": 0.8, "shrinkA": 0, "shrinkB": 0}
-    axes.annotate("", head, tail, arrowprops=look | {"mutation_scale": 8})
+def shared_line(axes: Any, level: float, name: str, shift: float = 0, dashes: str = "-") -> None:
+    """A line above a `controlled_chain`, on which any cell signals to the controller."""
+    for x in _CHAIN:
+        wire(axes, (x + shift, 1), (x + shift, level), dashes=dashes)
+    down = [(_CONTROL - shift, y) for y in (level, 1.1 + _HALF, 1 + _HALF)]
+    wire(axes, (_CHAIN[-1] + shift, level), *down, dashes=dashes, head=True)
+    label(axes, (1.68, level + 0.09), name, fontsize=8)
 
 
-def _span(axes: Any, label: str, first: float, last: float, level: float) -> None:
+def _span(axes: Any, text: str, first: float, last: float, level: float) -> None:
     colour = style.COLOURS[0]
     axes.plot([first, last], [level, level], "|-", color=colour, linewidth=0.6, mew=0.6)
-    axes.text((first + last) / 2, level + 0.08, label, ha="center", va="bottom", fontsize=8)
+    label(axes, ((first + last) / 2, level + 0.08), text, va="bottom", fontsize=8)

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from derivations.report import style
-from derivations.report.drawings.sketch import arrow, box, label, sketch
-from derivations.report.plots import Chart, canvas
+from derivations.report.drawings.sketch import arrow, box, label, sketch, wire
+from derivations.report.plots import Chart, canvas, curves
 
 _CENTRE = np.array([style.COLUMN_WIDTH / 2, 1.1])
 _RADII = (0.66, 0.8)
@@ -51,7 +53,7 @@ def station() -> Chart:
     with sketch(1.8) as axes:
         box(axes, (1.7, 1.55), "terminal", width=2.0)
         for name, (x, y) in rings.items():
-            axes.plot([x, x], [y, 1.55], ":", color=style.INK, linewidth=0.9)
+            wire(axes, (x, y), (x, 1.55), dashes=":")
             arrow(axes, (0.42, y), (3.35, y))
             box(axes, (x, y), f"processor {name}", width=0.72)
             label(axes, (0.22, y), f"ring {name}")
@@ -68,13 +70,26 @@ def failures() -> Chart:
             if state == "good":
                 arrow(axes, (x - 0.52, 0.75), (x + 0.52, 0.75))
             elif state == "bypassable":
-                xs = x + np.array([-0.52, -0.37, -0.37, 0.37, 0.37])
-                axes.plot(xs, [0.75, 0.75, 1.1, 1.1, 0.75], "-", color=style.INK, linewidth=0.8)
-                arrow(axes, (x + 0.37, 0.75), (x + 0.52, 0.75))
+                xs = x + np.array([-0.52, -0.37, -0.37, 0.37, 0.37, 0.52])
+                wire(axes, *zip(xs, [0.75, 0.75, 1.1, 1.1, 0.75, 0.75], strict=True), head=True)
             else:
                 arrow(axes, (x - 0.52, 0.75), (x - 0.29, 0.75))
                 axes.plot(x + 0.41, 0.75, "x", color=style.INK, markersize=7)
     return Chart(axes.figure, {"state": list(states), "probability": ["1 - Dr - Dc", "Dr", "Dc"]})
+
+
+def reach(
+    stations: ArrayLike, lines: Mapping[str, Any], *, title: str = "", scale: str = "log"
+) -> Chart:
+    """Terminals reached against terminals attached. A logarithmic chart stops below one reached."""
+    xlabel, ylabel = "Attached, $m$ (terminals)", "Reached, $N$ (terminals)"
+    chart = curves(stations, lines, xlabel=xlabel, ylabel=ylabel, title=title, xscale=scale)
+    if scale == "log":
+        axes = chart.figure.axes[0]
+        axes.set_ylim(0.5, 2 * max(1, *map(np.max, lines.values())))
+        axes.set_yscale("log")
+        axes.minorticks_off()
+    return chart
 
 
 def cost_of_approximation(
@@ -94,7 +109,10 @@ def cost_of_approximation(
         axes.set(
             xlabel=r"Mean breaks on a ring, $x = m\gamma$", ylabel=r"Reached, $\gamma N/\alpha$"
         )
-        axes.figure.legend(loc="outside upper center", ncols=3)
+        # A legend fills column by column; this puts the curves in one row and the marks below.
+        lines, marks = axes.lines[: len(peaks)], axes.lines[len(peaks) :]
+        handles = [line for pair in zip_longest(lines, marks) for line in pair if line]
+        axes.figure.legend(handles=handles, loc="outside upper center", ncols=len(peaks))
     return Chart(axes.figure, data)
 
 

@@ -10,70 +10,53 @@ import numpy as np
 from derivations.papers.prefetch_arbiters import DaisyTiming, IndependentTiming
 from derivations.report import style
 from derivations.report.drawings.arbiter_charts import mtbf_curves
-from derivations.report.drawings.arbiters import _arrow, _box, _cells, _line, timing_chart
-from derivations.report.plots import Chart, canvas, styled
+from derivations.report.drawings.arbiters import controlled_chain, shared_line, timing_chart
+from derivations.report.drawings.sketch import BOX_HEIGHT, arrow, box, label, sketch, wire
+from derivations.report.plots import Chart, styled
 
 _SERVICE = 200  # ns; short, so that the other delays can be seen beside it
+_LINES = {"1": 1.25, "2": 0.95, "n": 0.65}  # heights, in inches
 _MOST_ORDERS = 28  # on one axis, before the familiar times beside it collide
 
 
 def daisy_chain_diagram() -> Chart:
     """The daisy chain, with the line that prefetching adds."""
-    with canvas(1.85) as axes:
-        places = _cells(axes, 1.85, (1.22, 2.1, 3.08), "a")
-        _box(axes, 0.33, 1, "control")
-        _arrow(axes, (0.59, 1), (0.96, 1))
-        _label(axes, 0.77, 1.1, "$BG$")
-        for shift, level, dashes in ((-0.1, 1.36, "-"), (0.1, 1.62, "--")):
-            for x in places:
-                _line(axes, [x + shift] * 2, [1.15, level], dashes)
-            _line(axes, [places[-1] + shift, *[0.33 - shift] * 2], [level, level, 1.25], dashes)
-            _arrow(axes, (0.33 - shift, 1.27), (0.33 - shift, 1.15))
-        _label(axes, 1.7, 1.44, "$BR$, $BUSY$")
-        _label(axes, 1.7, 1.71, "$SACK$: next device chosen (RDA only)")
+    with sketch(1.85) as axes:
+        controlled_chain(axes)
+        shared_line(axes, 1.36, "$BR$, $BUSY$", shift=-0.1)
+        shared_line(axes, 1.62, "$SACK$: next device chosen (RDA only)", shift=0.1, dashes="--")
     links = [("control", "cells", "BG"), ("cells", "control", "BR, BUSY, SACK")]
     return _with_links(axes, links)
 
 
 def independent_diagram() -> Chart:
     """The resolver, and the memory that prefetching adds."""
-    with canvas(1.5) as axes:
-        _in_inches(axes, 1.5)
-        _block(axes, 0.55, 1.35, "resolver:\nwho was\nfirst?")
-        _block(axes, 1.95, 2.85, "grant\nmemory\n(RIA only)", dashes="--")
-        for y, index in zip((1.25, 0.95, 0.65), "12n", strict=True):
-            for tail, head in ((0.25, 0.55), (1.35, 1.95), (2.85, 3.15)):
-                _arrow(axes, (tail, y), (head, y))
-            _label(axes, 0.14, y, f"$r_{index}$")
-            _label(axes, 3.27, y, f"$a_{index}$")
-        _line(axes, [2.4, 2.4, 0.95], [0.5, 0.25, 0.25])
-        _arrow(axes, (0.95, 0.25), (0.95, 0.5))
-        _label(axes, 1.68, 0.13, "free to choose again")
+    with sketch(1.5) as axes:
+        _device_lines(axes)
+        box(axes, (0.95, 0.95), "resolver:\nwho was\nfirst?", width=0.8, height=0.9)
+        box(axes, (2.4, 0.95), "grant\nmemory\n(RIA only)", width=0.9, height=0.9, dashes="--")
+        for y in _LINES.values():
+            arrow(axes, (1.35, y), (1.95, y))
+        wire(axes, (2.4, 0.5), (2.4, 0.25), (0.95, 0.25), (0.95, 0.5), head=True)
+        label(axes, (1.68, 0.13), "free to choose again")
     links = [("devices", "resolver", "r"), ("resolver", "memory", "winner")]
     return _with_links(axes, [*links, ("memory", "devices", "a"), ("memory", "resolver", "free")])
 
 
 def polling_diagram() -> Chart:
     """A counter that selects one request line at a time for a single flip-flop."""
-    with canvas(1.5) as axes:
-        _in_inches(axes, 1.5)
-        _block(axes, 0.55, 1.15, "selector")
-        _block(axes, 2.25, 2.85, "decoder")
-        _box(axes, 1.7, 0.95, "flip-flop")
-        _box(axes, 1.7, 0.25, "counter")
-        for y, index in zip((1.25, 0.95, 0.65), "12n", strict=True):
-            _arrow(axes, (0.25, y), (0.55, y))
-            _arrow(axes, (2.85, y), (3.15, y))
-            _label(axes, 0.14, y, f"$r_{index}$")
-            _label(axes, 3.27, y, f"$a_{index}$")
-        _arrow(axes, (1.15, 0.95), (1.44, 0.95))
-        _arrow(axes, (1.96, 0.95), (2.25, 0.95))
-        _arrow(axes, (1.7, 0.4), (1.7, 0.8))
-        _label(axes, 1.87, 0.6, "poll")
-        for side, x in ((1.44, 0.85), (1.96, 2.55)):
-            _line(axes, [side, x], [0.25, 0.25])
-            _arrow(axes, (x, 0.25), (x, 0.5))
-            _label(axes, (side + x) / 2, 0.15, "address")
+    with sketch(1.5) as axes:
+        _device_lines(axes)
+        for x, side, name in ((0.85, 1.42, "selector"), (2.55, 1.98, "decoder")):
+            box(axes, (x, 0.95), name, width=0.6, height=0.9)
+            wire(axes, (side, 0.25), (x, 0.25), (x, 0.5), head=True)
+            label(axes, ((side + x) / 2, 0.15), "address")
+        box(axes, (1.7, 0.95), "flip-flop", width=0.56)
+        box(axes, (1.7, 0.25), "counter", width=0.56)
+        arrow(axes, (1.15, 0.95), (1.42, 0.95))
+        arrow(axes, (1.98, 0.95), (2.25, 0.95))
+        arrow(axes, (1.7, 0.25), (1.7, 0.95 - BOX_HEIGHT / 2))
+        label(axes, (1.87, 0.6), "poll")
     links = [("counter", "selector", "address"), ("selector", "flip-flop", "r")]
     return _with_links(axes, [*links, ("flip-flop", "decoder", "a")])
 
@@ -198,25 +181,19 @@ def best_design(rates: Sequence[float], lines: Mapping[str, Sequence[Any]], titl
             axes.axvspan(left, right, 0, 0.08, color=("#E4E4E4", style.DOWN_FILL)[shade % 2], lw=0)
             if width > 55:  # of 400; a narrower band has no room for a name
                 text = f"best: {names[winner]}" if width > 110 else names[winner]
-                _label(axes, np.sqrt(left * right), low - 0.058 * (high - low), text)
+                label(axes, (np.sqrt(left * right), low - 0.058 * (high - low)), text, fontsize=8)
             first += width
     best = [max(lines, key=lambda name: lines[name][i]) for i in range(len(rates))]
     return Chart(chart.figure, {**chart.data, "best": best})
 
 
-def _in_inches(axes: Any, height: float) -> None:
-    axes.figure.set_layout_engine("none")
-    axes.set(position=(0, 0, 1, 1), xlim=(0, style.COLUMN_WIDTH), ylim=(0, height))
-    axes.set_axis_off()
-
-
-def _block(axes: Any, left: float, right: float, label: str, dashes: str = "-") -> None:
-    _line(axes, [left, right, right, left, left], [0.5, 0.5, 1.4, 1.4, 0.5], dashes)
-    _label(axes, (left + right) / 2, 0.95, label)
-
-
-def _label(axes: Any, x: float, y: float, text: str) -> None:
-    axes.text(x, y, text, ha="center", va="center", fontsize=8)
+def _device_lines(axes: Any) -> None:
+    """The requests coming in on the left, and the answers going out on the right."""
+    for index, y in _LINES.items():
+        arrow(axes, (0.25, y), (0.55, y))
+        arrow(axes, (2.85, y), (3.15, y))
+        label(axes, (0.14, y), f"$r_{index}$")
+        label(axes, (3.27, y), f"$a_{index}$")
 
 
 def _with_links(axes: Any, links: Sequence[tuple[str, str, str]]) -> Chart:

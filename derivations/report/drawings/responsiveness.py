@@ -1,11 +1,14 @@
 """Drawings of the two fault-tolerant designs. Lengths in the schematics are in inches."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from derivations.report import style
-from derivations.report.drawings.sketch import BOX_HEIGHT, arrow, box, label, sketch
-from derivations.report.plots import Chart, canvas
+from derivations.report.drawings.sketch import BOX_HEIGHT, arrow, box, label, sketch, wire
+from derivations.report.plots import Chart, canvas, curves, styled
 
 _MODULES = ("module 1", "module 2", "module 3")
 _HALF = BOX_HEIGHT / 2
@@ -24,9 +27,7 @@ def recovery_block() -> Chart:
             label(axes, (2.25, y + 0.1), "right")
             label(axes, (2.82, y), "answer")
             turn = y - 0.3
-            xs, ys = [1.8, 1.8, 0.95], [y - _HALF, turn, turn]
-            axes.plot(xs, ys, "-", color=style.INK, linewidth=0.8)
-            arrow(axes, (0.95, turn), (0.95, y - 0.65 + _HALF))
+            wire(axes, (1.8, y), (1.8, turn), (0.95, turn), (0.95, y - 0.65 + _HALF), head=True)
             label(axes, (2.02, turn + 0.04), "wrong")
         label(axes, (0.95, 0.13), "undecided")
     return Chart(axes.figure, {"module": list(_MODULES)})
@@ -47,6 +48,20 @@ def voter() -> Chart:
     return Chart(axes.figure, {"module": list(_MODULES)})
 
 
+def against_deadline(
+    times: ArrayLike, lines: Mapping[str, Any], crossings: Mapping[float, Any] | None = None
+) -> Chart:
+    """Responsiveness curves, with a circle at each deadline and height in `crossings`."""
+    chart = curves(times, lines, xlabel=r"Deadline $\tau$ (s)", ylabel="Responsiveness $R$")
+    axes = chart.figure.axes[0]
+    seen = {time: height for time, height in (crossings or {}).items() if time <= np.max(times)}
+    with styled():
+        for time, height in seen.items():
+            axes.plot(time, height, "o", color=style.INK, mfc=style.UP_FILL)
+            axes.annotate(r"$\tau^*$", (time, height), (0, -12), textcoords="offset points")
+    return chart
+
+
 def winner_map(reliabilities: ArrayLike, boundary: ArrayLike) -> Chart:
     """Where each design wins, given the scaled crossover deadline at each reliability."""
     p, crossover = np.asarray(reliabilities, float), np.asarray(boundary, float)
@@ -54,8 +69,8 @@ def winner_map(reliabilities: ArrayLike, boundary: ArrayLike) -> Chart:
     with canvas() as axes:
         axes.plot(p, crossover)
         axes.fill_between(p, crossover, color=style.COLOURS[0], alpha=0.15, linewidth=0)
-        axes.text(0.35, 0.6 * top, "recovery block wins", ha="center")
-        axes.text(0.8, 0.08 * top, "NVP wins", ha="center")
+        axes.text(0.35, 0.6 * top, "retrying (RB) wins", ha="center")
+        axes.text(0.8, 0.04 * top, "voting (NVP) wins", ha="center")
         axes.set(xlim=(0, 1), ylim=(0, top), xlabel="Module reliability $p$")
         axes.set_ylabel(r"Deadline $\lambda\tau$ (mean run times)")
     return Chart(axes.figure, {"reliability": p.tolist(), "crossover": crossover.tolist()})
