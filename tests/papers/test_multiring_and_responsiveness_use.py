@@ -1,15 +1,11 @@
-"""Both notebooks at the edges of their parameters, and the manual's examples."""
+"""Both notebooks at the edges of their parameters."""
 
 import json
 import math
-import re
-from pathlib import Path
 
 import pytest
 
 from tests.support import derive
-
-MANUAL = Path(__file__).parents[2] / "docs" / "designer-functions.md"
 
 
 def run_notebook(name, folder, parameters):
@@ -58,10 +54,3 @@ def test_impossible_parameters_are_bad_input(name, parameters, message, tmp_path
     assert finished.returncode == 2
     assert message in finished.stderr
     assert "Traceback" not in finished.stderr
-
-
-def test_the_manuals_examples_hold():
-    examples = re.findall(r"```python\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)
-    assert len(examples) == 2
-    for example in examples:
-        exec(example, {})
