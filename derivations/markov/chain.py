@@ -6,8 +6,11 @@ in its source before it is taken. A state that no transition leaves is never lef
 """
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
 from typing import Any, Literal
 
 from derivations.errors import InputError, unknown_name
@@ -59,6 +62,8 @@ class Chain:
 
     # Constants of a PRISM model that shaped the chain. They may be given values, but are not names.
     spent_names: frozenset[str] = frozenset()
+    # What to call a state whose own name says little: a PRISM state, by its variables.
+    titles: Mapping[Any, str] = MappingProxyType({})
 
     def __init__(
         self,
@@ -75,6 +80,7 @@ class Chain:
         ends = (state for move in self.transitions for state in (move.source, move.target))
         self.states = tuple(dict.fromkeys(ends))
         entries = dict.fromkeys(entry for move in self.transitions for entry in move.entries())
+        self.distinct_entries = tuple(entries)
         self.names = tuple(dict.fromkeys(name for entry in entries for name in names_in(entry)))
         if not self.states:
             raise InputError("a chain needs at least one transition")
@@ -86,6 +92,19 @@ class Chain:
         for state in (*self.down, self.start):
             if state not in self._index:
                 raise unknown_name("state", str(state), map(str, self.states))
+
+    @cached_property
+    def names_before_failure(self) -> frozenset[str]:
+        """The names in transitions from up states. No other has a say in the first failure."""
+        down = set(self.down)
+        entries = {
+            x for move in self.transitions if move.source not in down for x in move.entries()
+        }
+        return frozenset(name for entry in entries for name in names_in(entry))
+
+    def title(self, state: Hashable) -> Any:
+        """A state as messages and diagrams name it."""
+        return self.titles.get(state, state)
 
     def checked_values(self, given: Mapping[Any, Any] | None) -> dict[str, Fraction]:
         """Exact values by name, checked against every entry that they settle."""
@@ -181,6 +200,11 @@ class Chain:
                 raise InputError(f"{str(entry)!r} is negative ({format_value(number)})")
             return number
 
+        if self.kind == "continuous":
+            with suppress(InputError):  # Only a fault needs the row to be found.
+                for entry in self.distinct_entries:
+                    settled(entry)
+                return
         converted = self._remembering(settled)
         leaving: dict[Hashable, list[tuple[Transition, Any]]] = {}
         for move in self.transitions:

@@ -1,35 +1,39 @@
-"""The same elimination for large chains, compiled by Numba.
+"""The same elimination for large chains, compiled by Numba, on the numbers of `wide`."""
 
-A number is a double and a separate exponent of two, since the mean life of a hundred redundant
-units is far beyond the range of a double alone.
-"""
-
-import math
-from collections.abc import Iterable, Mapping
+import copy
+from collections.abc import Mapping
+from functools import cached_property
+from operator import mul
 from typing import Any
 
 import numpy as np
-from flint import arb
 from numba import njit
 from scipy import sparse
 from scipy.sparse.linalg import spilu
 
 from derivations.markov.elimination import Rows, TooLarge, Vector
+from derivations.markov.wide import (
+    ZERO,
+    add,
+    from_intervals,
+    get,
+    inverse,
+    normal,
+    put,
+    times,
+    to_intervals,
+    zeros,
+)
 
 MAX_FILL = 30_000_000
 MAX_OPERATIONS = 3e10
 
-# Not a bound, but the usual error. It lets a later subtraction show that it has lost digits.
-_ROUNDING = arb(1, 2.0**-48)
-_EXPONENT_OF_ZERO = -(2**50)
-_HALVINGS = np.append(0.5 ** np.arange(200), 0.0)
-
 
 class CompiledElimination:
-    """Takes and returns flint's intervals, but works at the precision of a double."""
+    """Takes and returns flint's intervals, but works with 31 digits."""
 
     def __init__(self, rows: Rows, exits: Vector, start: int, zero: Any) -> None:
-        self._zero, self._start = zero, start
+        self._zero, self._exits = zero, exits
         states = list(rows)
         place = {state: number for number, state in enumerate(states)}
         sources = np.repeat(np.arange(len(states)), [len(row) for row in rows.values()])
@@ -41,32 +45,58 @@ class CompiledElimination:
         lower = upper.T.tocsr()
         self._pattern = (lower.indptr, lower.indices, upper.indptr, upper.indices)
         by_source = np.argsort(sources, kind="stable")
-        mantissas, exponents = _split(weight for row in rows.values() for weight in row.values())
-        given = (sources[by_source], targets[by_source], mantissas[by_source], exponents[by_source])
-        self._factors = _factorise(self._pattern, given, self._vector(exits))
+        weights = from_intervals(weight for row in rows.values() for weight in row.values())
+        self._given = (sources[by_source], targets[by_source], weights[by_source])
+        self._rank, self._start = rank, int(rank[place[start]])
+        # The products that one solution takes, and that the elimination does.
+        self.size = 2 * upper.nnz + 2 * len(states)
+        self.operations = float((np.diff(upper.indptr).astype(float) ** 2).sum()) + self.size
+
+    def with_exits(self, exits: Vector) -> "CompiledElimination":
+        """The same states and weights with other exits, which may be negative."""
+        other = copy.copy(self)
+        other._exits = exits
+        vars(other).pop("_factors", None)
+        return other
+
+    @property
+    def is_positive(self) -> bool:
+        """Whether the chain is sure to exit, in spite of negative exits."""
+        return bool((self._factors[2][:, 0] > 0).all())
 
     def at_start(self, rewards: Mapping[int, Any]) -> Any:
         """The solution at the start state."""
-        return self.solve(rewards)[self._start]
+        solution = _solve(self._pattern, self._factors, self._vector(rewards))
+        return to_intervals(solution[[self._start]], 16 + len(solution))[0]
 
     def solve(self, rewards: Mapping[int, Any]) -> Vector:
         """The solution at every state."""
-        mantissas, exponents = _solve(self._pattern, self._factors, self._vector(rewards))
-        numbers = zip(self._states, mantissas.tolist(), exponents.tolist(), strict=True)
-        return {state: arb((int(m * 2**53), e - 53)) * _ROUNDING for state, m, e in numbers}
+        solution = _solve(self._pattern, self._factors, self._vector(rewards))
+        return dict(zip(self._states, to_intervals(solution, 16 + len(solution)), strict=True))
+
+    def repeated(self, rewards: Vector, starts: Vector, factor: Any, count: int) -> list[Any]:
+        """Solutions times `factor`, each the reward of the next, averaged over the `starts`."""
+        vector, found = self._vector(rewards), []
+        places = [self._states.index(state) for state in starts]
+        for k in range(1, count + 1):
+            solution = to_intervals(_solve(self._pattern, self._factors, vector)[places], 16 + k)
+            found.append(sum(map(mul, starts.values(), solution)) * factor**k)
+        return found
+
+    def solve_doubles(self, rewards: Any, factor: Any) -> Any:
+        """The solution times `factor`, as an array of doubles in the order of the rows."""
+        high, _, exponent = from_intervals([factor])[0]
+        vector = zeros(len(rewards))
+        vector[self._rank, 0], vector[self._rank, 2] = rewards * high, exponent
+        solution = _solve(self._pattern, self._factors, vector)[self._rank]
+        return np.ldexp(solution[:, 0], solution[:, 2].clip(-2000, 2000).astype(np.int32))
+
+    @cached_property
+    def _factors(self) -> Any:
+        return _factorise(self._pattern, self._given, self._vector(self._exits))
 
     def _vector(self, entries: Mapping[int, Any]) -> Any:
-        return _split(entries.get(state, self._zero) for state in self._states)
-
-
-def _split(numbers: Iterable[Any]) -> Any:
-    mantissas, exponents = [], []
-    for number in numbers:
-        whole, power = number.mid().man_exp()
-        mantissa, exponent = math.frexp(int(whole))
-        mantissas.append(mantissa)
-        exponents.append(exponent + int(power) if mantissa else _EXPONENT_OF_ZERO)
-    return np.array(mantissas, dtype=float), np.array(exponents, dtype=np.int64)
+        return from_intervals(entries.get(state, self._zero) for state in self._states)
 
 
 def _symmetric(sources: Any, targets: Any, size: int) -> Any:
@@ -102,68 +132,50 @@ def _filled(links: Any) -> Any:
 
 
 @njit(cache=True)
-def _add(m: float, e: int, other_m: float, other_e: int) -> tuple[float, int]:
-    if e >= other_e:
-        return m + other_m * _HALVINGS[min(e - other_e, 200)], e
-    return other_m + m * _HALVINGS[min(other_e - e, 200)], other_e
-
-
-@njit(cache=True)
-def _normal(m: float, e: int) -> tuple[float, int]:
-    mantissa, exponent = math.frexp(m)
-    return mantissa, e + exponent if m else _EXPONENT_OF_ZERO
-
-
-@njit(cache=True)
 def _factorise(pattern: Any, given: Any, exits: Any) -> Any:
-    """Row by row: the shares of earlier states, the weights to later ones, and their total."""
+    """Row by row: the shares of earlier states, the weights to later ones, and 1 / their total."""
     lower_at, lower, upper_at, upper = pattern
-    sources, targets, given_m, given_e = given
-    exit_m, exit_e = exits
-    share_m, share_e = np.empty(len(lower)), np.empty(len(lower), np.int64)
-    weight_m, weight_e = np.empty(len(upper)), np.empty(len(upper), np.int64)
-    total_m, total_e = exit_m.copy(), exit_e.copy()
-    row_m, row_e = np.zeros(len(exit_m)), np.full(len(exit_m), _EXPONENT_OF_ZERO)
+    sources, targets, given_weights = given
+    shares, weights = zeros(len(lower)), zeros(len(upper))
+    inverses, row = zeros(len(exits)), zeros(len(exits))
     read = 0
-    for i in range(len(exit_m)):
+    for i in range(len(exits)):
         while read < len(sources) and sources[read] == i:
-            row_m[targets[read]], row_e[targets[read]] = given_m[read], given_e[read]
+            put(row, targets[read], get(given_weights, read))
             read += 1
+        total = get(exits, i)
         for p in range(lower_at[i], lower_at[i + 1]):
             k = lower[p]
-            m, e = _normal(row_m[k] / total_m[k], row_e[k] - total_e[k])
-            share_m[p], share_e[p] = m, e
-            row_m[k], row_e[k] = 0.0, _EXPONENT_OF_ZERO
-            if m:
+            share = normal(times(normal(get(row, k)), get(inverses, k)))
+            put(shares, p, share)
+            put(row, k, ZERO)
+            if share[0]:
                 for q in range(upper_at[k], upper_at[k + 1]):
-                    j = upper[q]
-                    row_m[j], row_e[j] = _add(row_m[j], row_e[j], m * weight_m[q], e + weight_e[q])
-                exit_m[i], exit_e[i] = _add(exit_m[i], exit_e[i], m * exit_m[k], e + exit_e[k])
-        row_m[i], row_e[i] = 0.0, _EXPONENT_OF_ZERO
-        m, e = _normal(exit_m[i], exit_e[i])
-        exit_m[i], exit_e[i] = m, e
+                    put(row, upper[q], add(get(row, upper[q]), times(share, get(weights, q))))
+                total = add(total, times(share, get(exits, k)))
+        put(row, i, ZERO)
+        put(exits, i, normal(total))
         for q in range(upper_at[i], upper_at[i + 1]):
-            j = upper[q]
-            weight_m[q], weight_e[q] = _normal(row_m[j], row_e[j])
-            row_m[j], row_e[j] = 0.0, _EXPONENT_OF_ZERO
-            m, e = _add(m, e, weight_m[q], weight_e[q])
-        total_m[i], total_e[i] = _normal(m, e)
-    return share_m, share_e, weight_m, weight_e, total_m, total_e
+            put(weights, q, normal(get(row, upper[q])))
+            put(row, upper[q], ZERO)
+            total = add(total, get(weights, q))
+        put(inverses, i, inverse(normal(total)))
+    return shares, weights, inverses
 
 
 @njit(cache=True)
-def _solve(pattern: Any, factors: Any, rewards: Any) -> Any:
+def _solve(pattern: Any, factors: Any, x: Any) -> Any:
+    """Turn the rewards `x` into the solution."""
     lower_at, lower, upper_at, upper = pattern
-    share_m, share_e, weight_m, weight_e, total_m, total_e = factors
-    x_m, x_e = rewards
-    for i in range(len(x_m)):
-        m, e = x_m[i], x_e[i]
+    shares, weights, inverses = factors
+    for i in range(len(x)):
+        total = get(x, i)
         for p in range(lower_at[i], lower_at[i + 1]):
-            m, e = _add(m, e, share_m[p] * x_m[lower[p]], share_e[p] + x_e[lower[p]])
-        x_m[i], x_e[i] = _normal(m, e)
-    for i in range(len(x_m) - 1, -1, -1):
-        m, e = x_m[i], x_e[i]
+            total = add(total, times(get(shares, p), get(x, lower[p])))
+        put(x, i, normal(total))
+    for i in range(len(x) - 1, -1, -1):
+        total = get(x, i)
         for q in range(upper_at[i], upper_at[i + 1]):
-            m, e = _add(m, e, weight_m[q] * x_m[upper[q]], weight_e[q] + x_e[upper[q]])
-        x_m[i], x_e[i] = _normal(m / total_m[i], e - total_e[i])
-    return x_m, x_e
+            total = add(total, times(get(weights, q), get(x, upper[q])))
+        put(x, i, normal(times(normal(total), get(inverses, i))))
+    return x

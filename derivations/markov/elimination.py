@@ -8,7 +8,7 @@ nothing cancels, and the relative error does not depend on how stiff the chain i
 
 import heapq
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol
 
 from derivations.errors import InputError
@@ -35,33 +35,60 @@ class Factors(Protocol):
 Factorise = Callable[[Rows, Vector, int, Any], Factors]
 
 
+def removal_order(
+    rows: Rows, start: int, max_paths: float = math.inf, depth: Mapping[int, int] | None = None
+) -> Iterator[tuple[int, list[int]]]:
+    """Each state, and those that then lead to it: next the one that makes the fewest new paths.
+
+    If states have a `depth`, the deepest go first.
+    """
+    targets = {state: set(row) for state, row in rows.items()}
+    sources: dict[int, set[int]] = {state: set() for state in rows}
+    for state, row in rows.items():
+        for target in row:
+            sources[target].add(state)
+
+    def priority(state: int) -> tuple[float, int, int]:
+        turn = math.inf if state == start else -depth[state] if depth else 0
+        return turn, len(sources[state]) * len(targets[state]), -state
+
+    queue = sorted(map(priority, rows))
+    while queue:
+        entry = heapq.heappop(queue)
+        if (state := -entry[2]) not in targets or entry != priority(state):
+            continue
+        if (max_paths := max_paths - entry[1]) < 0:
+            raise TooLarge("the chain is too large to solve at the precision that it needs")
+        before, after = sources.pop(state), targets.pop(state)
+        for neighbours, links, others in ((before, targets, after), (after, sources, before)):
+            for neighbour in neighbours:
+                links[neighbour] |= others
+                links[neighbour] -= {state, neighbour}
+        for neighbour in before | after:
+            heapq.heappush(queue, priority(neighbour))
+        yield state, sorted(before)
+
+
 class Elimination:
-    """Removes next the state that makes the fewest new paths, and the start last."""
+    """Removes the states in the `removal_order`, which ends with the start."""
 
     def __init__(
-        self, rows: Rows, exits: Vector, start: int, zero: Any, max_paths: float = math.inf
+        self,
+        rows: Rows,
+        exits: Vector,
+        start: int,
+        zero: Any,
+        max_paths: float = math.inf,
+        depth: Mapping[int, int] | None = None,
     ) -> None:
         self._zero, self._start = zero, start
         self._removed: list[tuple[int, Any, Vector, Vector]] = []
+        order = list(removal_order(rows, start, max_paths, depth))
         rows, exits = {state: dict(row) for state, row in rows.items()}, dict(exits)
-        sources: dict[int, set[int]] = {state: set() for state in rows}
-        for state, row in rows.items():
-            for target in row:
-                sources[target].add(state)
-
-        def priority(state: int) -> tuple[bool, int, int]:
-            return state == start, len(sources[state]) * len(rows[state]), -state
-
-        queue = sorted(map(priority, rows))
-        while queue:
-            entry = heapq.heappop(queue)
-            if (state := -entry[2]) not in rows or entry != priority(state):
-                continue
-            if (max_paths := max_paths - entry[1]) < 0:
-                raise TooLarge("the chain is too large to solve at the precision that it needs")
+        for state, sources in order:
             row = rows.pop(state)
             total = sum(row.values(), exits.get(state, zero))
-            shares = {source: rows[source].pop(state) / total for source in sorted(sources[state])}
+            shares = {source: rows[source].pop(state) / total for source in sources}
             for source, share in shares.items():
                 rerouted = rows[source]
                 for target, weight in row.items():
@@ -69,14 +96,14 @@ class Elimination:
                         rerouted[target] += share * weight
                     elif target != source:
                         rerouted[target] = share * weight
-                        sources[target].add(source)
                 if state in exits:
                     exits[source] = exits.get(source, zero) + share * exits[state]
-            for target in row:
-                sources[target].remove(state)
-            for neighbour in shares.keys() | row.keys():
-                heapq.heappush(queue, priority(neighbour))
             self._removed.append((state, total, row, shares))
+
+    @property
+    def totals(self) -> list[Any]:
+        """The weight that left each state at its removal."""
+        return [total for _, total, _, _ in self._removed]
 
     def at_start(self, rewards: Mapping[int, Any]) -> Any:
         """The solution at the start state, which needs no back-substitution."""

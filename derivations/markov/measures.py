@@ -10,9 +10,10 @@ from derivations.markov.system import System
 
 
 class Measures:
-    """The measures of a system, in the type of number that it holds."""
+    """The measures of a system, in the type of number that it holds, which may be `exact`."""
 
-    def __init__(self, system: System, factorise: Factorise) -> None:
+    def __init__(self, system: System, factorise: Factorise, *, exact: bool = False) -> None:
+        self._exact = exact
         self.system = system
         self.stopped = system.stopped()
         self._factorise = factorise
@@ -84,8 +85,14 @@ class Measures:
             raise InputError("the chain ends in a loop whose dwells are all zero")
         if not up or not down:
             return (self.system.one, self._zero) if up else (self._zero, self.system.one)
-        cycle = self._eliminate(members, members[0], until_return=True)
-        up_time, down_time = cycle.at_start(up), cycle.at_start(down)
+        if self._exact and (shares := self.system.balanced_shares(members)):
+            up_time, down_time = (
+                sum((shares[state] * time for state, time in times.items()), self._zero)
+                for times in (up, down)
+            )
+        else:
+            cycle = self._eliminate(members, members[0], until_return=True)
+            up_time, down_time = cycle.at_start(up), cycle.at_start(down)
         length = up_time + down_time
         return up_time / length, down_time / length
 

@@ -4,7 +4,7 @@ The arithmetic is flint's on intervals, whose exponents have no bounds. If a res
 too wide, the work is done again with more digits.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -20,7 +20,7 @@ from derivations.markov.elimination import Elimination, Factors, Rows, TooLarge,
 from derivations.markov.entries import as_fraction, ball, value_of
 from derivations.markov.measures import Measures
 from derivations.markov.transforms import NotDetermined
-from derivations.markov.transient import up_and_down
+from derivations.markov.transient import PartlyKnown, up_and_down
 
 MAX_BITS = 16_384
 # In paths rerouted. Beyond the first, Numba takes over; the second limits what needs intervals.
@@ -28,6 +28,8 @@ _QUICK_PATHS = 200_000
 MAX_PATHS = 50_000_000
 _QUICK_STATES = 5000
 _TWELVE_DIGITS = 43  # bits
+# The most that the compiled methods can be asked for.
+COMPILED_BITS = 72
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,18 @@ class Solution:
         return self.values[measure]
 
 
-def solve(chain: Chain, values: Mapping[Any, Any] | None = None, time: Any = None) -> Solution:
-    """Availability and time to failure at these `values` of the names; with a `time`, then too."""
-    found, notes = intervals(chain, all_values(chain, values), checked_time(time))
+def solve(
+    chain: Chain,
+    values: Mapping[Any, Any] | None = None,
+    time: Any = None,
+    *,
+    measures: Collection[str] | None = None,
+) -> Solution:
+    """Availability and time to failure at these `values` of the names; with a `time`, then too.
+
+    Work that none of the `measures` needs is left out.
+    """
+    found, notes = intervals(chain, all_values(chain, values), checked_time(time), only=measures)
     return Solution({measure: as_mpf(number) for measure, number in found.items()}, notes)
 
 
@@ -80,16 +91,20 @@ def why_infinite(chain: Chain, measures: Measures) -> str:
     """The reason for an infinite time to failure, or nothing if it is finite."""
     if measures.safe_state is None:
         return ""
-    name = repr(chain.states[measures.safe_state])
+    name = repr(chain.title(chain.states[measures.safe_state]))
     if measures.safe_state == measures.system.start:
         return f"mttf is infinite: no down state can be reached from the start, {name}"
     return f"mttf is infinite: the chain may reach {name}, and from there no down state"
 
 
 def intervals(
-    chain: Chain, values: Mapping[str, Fraction], time: Fraction | None, bits: int = _TWELVE_DIGITS
+    chain: Chain,
+    values: Mapping[str, Fraction],
+    time: Fraction | None,
+    bits: int = _TWELVE_DIGITS,
+    only: Collection[str] | None = None,
 ) -> tuple[dict[str, Any], list[str]]:
-    """Each measure as an interval that is right to so many `bits`, and the notes."""
+    """Each measure, or `only` some, as an interval that is right to so many `bits`; and notes."""
     system = chain.system(partial(value_of, values=values))
     solved: dict[int, Measures] = {}
 
@@ -103,32 +118,48 @@ def intervals(
     notes = []
 
     def record(names: tuple[str, ...], compute: Callable[[bool], tuple[Any, ...]]) -> None:
+        if only is not None and not any(name in only for name in names):
+            return
         found.update(dict.fromkeys(names))
+
+        def keep(numbers: tuple[Any, ...]) -> None:
+            pairs = zip(names, numbers, strict=True)
+            found.update({name: x for name, x in pairs if _is_right(x, bits)})
+
         try:
             for numbers in _refinements(compute, bits):
-                pairs = zip(names, numbers, strict=True)
-                found.update({name: x for name, x in pairs if _is_right(x, bits)})
+                keep(numbers)
                 if all(found[name] is not None for name in names):
                     break
         except (TooLarge, NotDetermined) as error:
             if "availability" in names:
                 raise
+            if isinstance(error, PartlyKnown):
+                keep(error.chances)
             missing = " and ".join(name for name in names if found[name] is None)
-            notes.append(f"no value for {missing}: {error}")
+            notes.extend([f"no value for {missing}: {error}"] if missing else [])
 
     record(("availability", "unavailability"), lambda precise: measures(precise).long_run)
-    if reason := why_infinite(chain, next(iter(solved.values()))):
+    if reason := why_infinite(
+        chain, next(iter(solved.values()), None) or Measures(system, _quickest)
+    ):
         found |= dict.fromkeys(("mttf", "mttf_std"), arb("inf"))
         notes.append(reason)
     else:
         record(("mttf",), lambda precise: (measures(precise).mttf,))
         record(("mttf_std",), lambda precise: (measures(precise).mttf_variance,))
-        if found["mttf_std"] is not None:
+        if found.get("mttf_std") is not None:
             with ctx.workprec(bits + 64):
                 found["mttf_std"] = found["mttf_std"].sqrt()
     if time is not None:
-        record(("point_availability", "point_unavailability"), partial(up_and_down, system, time))
-        record(("reliability", "unreliability"), partial(up_and_down, system.stopped(), time))
+        record(
+            ("point_availability", "point_unavailability"),
+            partial(up_and_down, system, time, bits=bits),
+        )
+        record(
+            ("reliability", "unreliability"),
+            partial(up_and_down, system.stopped(), time, bits=bits),
+        )
     return found, notes
 
 
@@ -137,7 +168,7 @@ def _is_right(number: Any, bits: int) -> bool:
 
 
 def _refinements(compute: Callable[[bool], tuple[Any, ...]], bits: int) -> Iterator[Any]:
-    precision, precise = bits + 85, bits > _TWELVE_DIGITS
+    precision, precise = bits + 85, bits > COMPILED_BITS
     while True:
         with ctx.workprec(precision):
             numbers = compute(precise)

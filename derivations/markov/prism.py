@@ -1,7 +1,9 @@
 """Continuous-time PRISM and JANI models, whose states stormpy explores."""
 
+import json
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -39,10 +41,14 @@ def read_prism(
     labeling, matrix = model.labeling, model.transition_matrix
     if labeling.contains_label("out_of_bounds") and list(labeling.get_states("out_of_bounds")):
         raise InputError(f"{path}: an update takes a variable out of its range")
+    names = _state_names(model)
     states = [f"s{number}" for number in range(model.nr_states)]
+    by_name = dict(zip([*states, *names], states * 2, strict=True))
 
     def bearing(label: str) -> list[str]:
         if not labeling.contains_label(label):
+            if state := by_name.get("".join(label.split())):
+                return [state]
             raise unknown_name("label", label, sorted(labeling.get_labels()))
         return [states[number] for number in labeling.get_states(label)]
 
@@ -62,8 +68,21 @@ def read_prism(
     chain = Chain(
         transitions, down=[s for label in labels for s in bearing(label)], start=starts[0]
     )
+    chain.titles = dict(zip(states, names, strict=True))
     chain.spent_names = frozenset(constants) - set(chain.names)
     return chain
+
+
+def _state_names(model: Any) -> list[str]:
+    """Names such as `ok=true,working=2`, from the variables that are the model's own."""
+    names = []
+    for number in range(model.nr_states):
+        variables = json.loads(str(model.state_valuations.to_json(number))) or {}
+        own = (f"{x}={json.dumps(value)}" for x, value in variables.items() if x[0] != "_")
+        names.append(",".join(own))
+    if "" in names or len(set(names)) < len(names):
+        return [f"{name}@s{number}".lstrip("@") for number, name in enumerate(names)]
+    return names
 
 
 def _explore(
@@ -87,8 +106,20 @@ def _explore(
         )
 
     def definition(name: str) -> str:
-        number = exact(values[name])
-        return f"{name}={str(number != 0).lower() if undefined[name].is_boolean else number}"
+        text, kind = str(values[name]).strip().lower(), undefined[name]
+        if kind.is_boolean:
+            with suppress(InputError):
+                text = str(exact(text) != 0).lower()
+            if text not in ("true", "false"):
+                raise InputError(f"{path}: {name} is true or false, not {values[name]!r}")
+            return f"{name}={text}"
+        try:
+            number = exact(values[name])
+        except InputError as error:
+            raise InputError(f"the value of {name}: {error}") from None
+        if kind.is_integer and number.denominator != 1:
+            raise InputError(f"{path}: {name} is a whole number, not {values[name]!r}")
+        return f"{name}={number}"
 
     def with_values(names: list[str]) -> Any:
         definitions = ",".join(map(definition, names))
@@ -99,5 +130,6 @@ def _explore(
         instance = with_values([name for name in undefined if name in values])
     options = stormpy.BuilderOptions()
     options.set_build_all_labels()
+    options.set_build_state_valuations()
     options.set_add_out_of_bounds_state()
     return stormpy.build_model[stormpy.RationalFunction](instance, options=options), list(undefined)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from operator import mul
 from typing import Any
 
 from flint import fmpz_mpoly_ctx
@@ -25,8 +26,9 @@ class Field:
         self.renew_budget()
 
     def renew_budget(self, formulas: int = 1) -> None:
-        """Allow the work of so many more formulas."""
+        """Allow the work of so many more formulas, or of one if all its polynomials are long."""
         self._work_left = formulas * _WORK_PER_TERM * self.max_terms
+        self._surcharge = formulas - 1
 
     def constant(self, number: Fraction | int) -> "Rational":
         """A number as a rational function."""
@@ -38,8 +40,14 @@ class Field:
 
     def charge(self, left: "Rational", right: "Rational") -> None:
         """Refuse an operation that would go beyond the budget."""
-        self._work_left -= left.terms * right.terms + _WORK_PER_OPERATION
-        if self._work_left < 0 or max(left.terms, right.terms) > self.max_terms:
+        self.spend(left.terms, right.terms)
+
+    def spend(self, left_terms: int, right_terms: int) -> None:
+        """The same for one product of polynomials with so many terms."""
+        fewer, more = sorted((left_terms, right_terms))
+        # The common divisor of two long polynomials costs far more than their product.
+        self._work_left -= fewer * (more + self._surcharge * fewer) + _WORK_PER_OPERATION
+        if self._work_left < 0 or more > self.max_terms:
             raise TooLarge("the formula is too large to be of use")
 
 
@@ -57,10 +65,15 @@ class Rational:
             return bool(self.numerator == other.numerator and self.denominator == other.denominator)
         return bool(self.denominator.is_one() and self.numerator == other)
 
+    def __hash__(self) -> int:
+        return hash((*self.numerator.monoms(), *self.numerator.coeffs(), len(self.denominator)))
+
     def __add__(self, other: "Rational") -> "Rational":
         if not self.numerator or not other.numerator:
             return self if self.numerator else other
         self.field.charge(self, other)
+        if self.denominator.is_one() and other.denominator.is_one():
+            return Rational(self.field, self.numerator + other.numerator, self.denominator)
         # Henrici: only a factor common to both denominators can cancel.
         left, right, common = _coprime(self.denominator, other.denominator)
         above, common, _ = _coprime(self.numerator * right + other.numerator * left, common)
@@ -89,6 +102,12 @@ class Rational:
         half = self ** (power // 2)
         return half * half * self if power % 2 else half * half
 
+    def over(self, other: "Rational") -> "Rational":
+        """The quotient of two polynomials, whose cost has been allowed for elsewhere."""
+        above, below, _ = _coprime(self.numerator, other.numerator)
+        sign = 1 if below.leading_coefficient() > 0 else -1
+        return Rational(self.field, sign * above, sign * below)
+
     def as_fraction(self) -> Fraction | None:
         """The value, if it is a constant."""
         if not (self.numerator.is_constant() and self.denominator.is_constant()):
@@ -110,6 +129,8 @@ class Rational:
 
     def degree(self, weights: Sequence[int]) -> int | None:
         """The power of ε that it gains if each variable gains ε**weight; None if there is none."""
+        if self.terms == 2 and self.denominator.is_constant():
+            return int(sum(map(mul, weights, self.numerator.degrees())))
         above, below = (set(_orders(part, weights)) for part in (self.numerator, self.denominator))
         return above.pop() - below.pop() if len(above) == len(below) == 1 else None
 
@@ -129,7 +150,9 @@ class Rational:
         """A homogeneous function with its first variable set to 1."""
         above, below = self.numerator.subs({0: 1}), self.denominator.subs({0: 1})
         unit = self.field.unit
-        return Rational(self.field, above, unit) / Rational(self.field, below, unit)
+        if below.is_one():
+            return Rational(self.field, above, unit)
+        return Rational(self.field, above, unit).over(Rational(self.field, below, unit))
 
     def with_scale(self, degree: int) -> "Rational":
         """Undo `at_unit_scale`, for a function that was homogeneous of this degree."""
@@ -196,7 +219,4 @@ def _coprime(left: Any, right: Any) -> tuple[Any, Any, Any]:
 
 
 def _orders(polynomial: Any, weights: Sequence[int]) -> list[int]:
-    return [
-        sum(weight * int(power) for weight, power in zip(weights, monomial, strict=False))
-        for monomial in polynomial.monoms()
-    ]
+    return [int(sum(map(mul, weights, monomial))) for monomial in polynomial.monoms()]

@@ -63,9 +63,9 @@ def _sum_of_residues(transform: Rational, kernel: Callable[[Any, int], Any], tim
                 root = sympy.Symbol(f"{root}r")
             residue = sum(p.as_sympy().subs(variable, root) * kernel(root, n) for n, p in parts)
             polynomial = sum(c.as_sympy() * root**n for n, c in enumerate(coefficients))
-            # The public constructor would factor the polynomial again, slowly.
+            # Calling the class would factor the polynomial again, slowly.
             poly = sympy.PurePoly(polynomial, root)
-            terms.append(sympy.RootSum._new(poly, sympy.Lambda(root, residue), False))
+            terms.append(sympy.RootSum.new(poly, sympy.Lambda(root, residue), auto=False))
     return sympy.Add(*terms)
 
 

@@ -7,6 +7,7 @@ forgotten, and any later time follows without further steps.
 import math
 from collections.abc import Collection
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -24,18 +25,25 @@ _SMALLEST = _WIDE.tiny * 1e40
 
 
 def by_stepping(
-    rows: Rows, initial: dict[int, Fraction], down: Collection[int], moves: Fraction, poisson: bool
+    rows: Rows,
+    initial: dict[int, Fraction],
+    down: Collection[int],
+    moves: Fraction,
+    poisson: bool,
+    work: float = MAX_WORK,
 ) -> tuple[Any, Any] | None:
     """The chances of up and down after so many moves, or None if 12 digits are out of reach."""
     place = {state: number for number, state in enumerate(rows)}
     matrix = _matrix(rows, place)
-    first = np.array([_wide(initial.get(state, Fraction(0))) for state in rows])
+    first = np.array([_wide(initial[s]) if s in initial else 0 for s in rows], np.longdouble)
     is_down = np.array([state in down for state in rows])
     stops = all(row[state] == 1 for state, row in rows.items() if state in down)
     # From each state: the chances of up, of down, and of failing at the very next move.
     chances = np.column_stack([~is_down, is_down, (matrix @ is_down) * ~is_down])
-    most = int(min(MAX_WORK / (matrix.nnz + 5000), 1e-13 / _WIDE.eps))
+    most = int(min(work / (matrix.nnz + 5000), 1e-13 / _WIDE.eps))
     weights = _weights(moves, poisson, most)
+    # Stepping cannot reach the time, so it is only worth waiting a while for the start to fade.
+    most = most if len(weights) or work >= MAX_WORK else most // 20
     later = np.cumsum(weights[::-1])[::-1]
     starts = np.flatnonzero(first)
     total = np.zeros(2, np.longdouble)
@@ -45,21 +53,24 @@ def by_stepping(
             total += weights[count] * now[:2]
             if later[count + 1] <= 1e-17 * total.min():
                 return _intervals(total)
-        if count % 32 == 0 and moves > 4 * count + 50_000:
+        if count % 32 == 0 and moves > count:
+            found, working = None, chances[~is_down]
             if not stops and _agree(chances[:, 0]) and _agree(chances[:, 1]):
-                return _intervals(now[:2])
-            working = chances[~is_down]
-            if stops and working.min() > _SMALLEST and _agree(working[:, 2] / working[:, 0]):
-                return _at_constant_hazard(now, count, moves, poisson)
+                found = _intervals(now[:2])
+            elif stops and working.min() > _SMALLEST and _agree(working[:, 2] / working[:, 0]):
+                found = _at_constant_hazard(now, count, moves, poisson)
+            if found and not (poisson and _may_be_sooner(found, count, moves)):
+                return found
         chances = matrix @ chances
     return None
 
 
 def _matrix(rows: Rows, place: dict[int, int]) -> Any:
     entries = [(place[i], place[j], p) for i, row in rows.items() for j, p in row.items()]
-    wide = {p: _wide(p) for p in {entry[2] for entry in entries}}
     sources, targets, chances = zip(*entries, strict=True)
-    return sparse.csr_array((np.array([wide[p] for p in chances]), (sources, targets)))
+    wide = cache(lambda above, below: _wide(Fraction(above, below)))
+    numbers = [wide(int(p.numerator), int(p.denominator)) for p in chances]
+    return sparse.csr_array((np.array(numbers), (sources, targets)))
 
 
 def _weights(moves: Fraction, poisson: bool, most: int) -> Any:
@@ -85,6 +96,13 @@ def _at_constant_hazard(now: Any, count: int, moves: Fraction, poisson: bool) ->
     per_move = (-hazard).log1p()
     exponent = ball(moves) * (-hazard if poisson else per_move) - count * per_move
     return up * exponent.exp(), down - up * exponent.expm1()
+
+
+def _may_be_sooner(found: tuple[Any, Any], count: int, moves: Fraction) -> bool:
+    """Whether the chance of fewer than `count` Poisson moves, by Chernoff's bound, matters."""
+    mean = ball(moves)
+    sooner = (count * (1 + (mean / max(count, 1)).log()) - mean).exp()
+    return not all(sooner < 1e-17 * chance for chance in found)
 
 
 def _intervals(pair: Any) -> tuple[Any, Any] | None:

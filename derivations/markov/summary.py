@@ -6,12 +6,13 @@ from fractions import Fraction
 from typing import Any
 
 from derivations.errors import InputError
-from derivations.markov.chain import Chain
+from derivations.markov.chain import Chain, Transition
 from derivations.markov.elimination import TooLarge
 from derivations.markov.entries import names_in, value_of
 from derivations.markov.numeric import checked_time, solve
 from derivations.markov.symbolic import MAX_FORMULA_STATES, OVER_TIME, STEADY, Formulas
 from derivations.markov.transforms import NotDetermined
+from derivations.results import to_mpf
 
 # With numbers in place of names, a formula of more characters says nothing that its value does not.
 _LONGEST_NUMBER = 200
@@ -39,9 +40,15 @@ def summarise(
     missing = [name for name in chain.names if name not in given]
     if missing:
         summary.notes.append(f"for numbers, give a value to {', '.join(missing)}")
+        if chain.names_before_failure <= given.keys():
+            _add_first_failure(summary, chain, given, time)
     else:
         solution = solve(chain, given, time)
         summary.values, summary.notes = solution.values, solution.notes
+    if chain.kind == "semi-markov" and any(map(_is_assumed_fixed, chain.transitions)):
+        summary.notes.append(
+            "a dwell with no distribution is taken as fixed; availability and mttf hold for any"
+        )
     if len(chain.states) > MAX_FORMULA_STATES:
         summary.notes.append(f"no formulas: with {len(chain.states):,} states they are too large")
         return summary
@@ -50,15 +57,56 @@ def summarise(
     except TooLarge as error:
         summary.notes.append(f"no formulas: {error}")
         return summary
-    if missing and formulas.why_infinite:
+    if missing and formulas.why_infinite and formulas.why_infinite not in summary.notes:
         summary.values |= dict.fromkeys(("mttf", "mttf_std"), float("inf"))
         summary.notes.append(formulas.why_infinite)
     _add_formulas(summary, formulas, [m for m in measures if m != "point_unavailability"])
-    try:
-        _add_leading_terms(summary, formulas, None if rare is None else list(rare))
-    except TooLarge as error:
-        summary.notes.append(f"no leading terms: {error}")
+    if missing:
+        _add_constants(summary, formulas)
+    else:
+        _note_coinciding_rates(summary, formulas, given)
+    _add_leading_terms(summary, formulas, None if rare is None else list(rare))
     return summary
+
+
+def _is_assumed_fixed(move: Transition) -> bool:
+    return move.dwell_std is None and not move.exponential
+
+
+def _add_first_failure(
+    summary: Summary, chain: Chain, given: dict[str, Fraction], time: Fraction | None
+) -> None:
+    """The numbers that need no value for what happens in a down state, such as a repair."""
+    down = set(chain.down)
+    moves = [move for move in chain.transitions if move.source not in down]
+    known = {state for move in moves for state in (move.source, move.target)}
+    if chain.start in known:
+        stopped = Chain(moves, down=down & known, start=chain.start, kind=chain.kind)
+        stopped.titles = chain.titles
+        wanted = [m for m in summary.values if "availability" not in m]
+        needed = {name: given[name] for name in stopped.names}
+        solution = solve(stopped, needed, time, measures=wanted)
+        summary.values |= solution.values
+        summary.notes += solution.notes
+
+
+def _add_constants(summary: Summary, formulas: Formulas) -> None:
+    """A formula from which the names without a value have dropped out is a number."""
+    for measure in STEADY:
+        formula = summary.formulas.get(measure)
+        if summary.values[measure] is None and formula is not None and formula.is_number:
+            summary.values[measure] = to_mpf(formula)
+
+
+def _note_coinciding_rates(
+    summary: Summary, formulas: Formulas, values: dict[str, Fraction]
+) -> None:
+    names = [m for m in OVER_TIME if m in summary.formulas and formulas.poles_meet(m, values)]
+    if names:
+        summary.notes.append(
+            f"at these values two poles meet, where the formula for {', '.join(names)} holds only "
+            "as a limit; the numbers are not affected"
+        )
 
 
 def _most_general(chain: Chain, values: dict[str, Fraction]) -> Formulas:
@@ -104,9 +152,13 @@ def _is_short(formula: Any) -> bool:
 def _add_leading_terms(summary: Summary, formulas: Formulas, rare: list[str] | None) -> None:
     directions = formulas.rare_names
     names = list(directions) if rare is None else rare
-    wanted = [measure for measure in ("unavailability", "mttf") if measure in summary.formulas]
-    if names and wanted:
-        for measure in wanted:
+    if not names:
+        return
+    for measure in ("unavailability", "mttf"):
+        try:
             summary.formulas[f"{measure}_leading"] = formulas.leading_term(measure, names)
+        except TooLarge as error:
+            summary.notes.append(f"no leading term for {measure}: {error}")
+    if any(name.endswith("_leading") for name in summary.formulas):
         limits = (f"{name} → {'0' if directions.get(name, 1) > 0 else '∞'}" for name in names)
         summary.notes.append(f"leading terms hold as {', '.join(limits)}")

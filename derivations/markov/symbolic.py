@@ -2,17 +2,23 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
+
+from flint import fmpq, fmpq_poly
 
 from derivations.errors import InputError, unknown_name
 from derivations.files import Expression, normal_name
 from derivations.markov.chain import SUM_TOLERANCE, Chain, wrong_sum
 from derivations.markov.elimination import Elimination, TooLarge
 from derivations.markov.entries import as_fraction, substituted
+from derivations.markov.leading import Leading
+from derivations.markov.lumping import lumped
 from derivations.markov.measures import Measures
 from derivations.markov.numeric import why_infinite
+from derivations.markov.packed import PackedElimination
 from derivations.markov.rational import MAX_TERMS, Field, Rational
 from derivations.markov.system import System
 from derivations.markov.transforms import (
@@ -24,6 +30,7 @@ from derivations.markov.transforms import (
 
 MAX_FORMULA_STATES = 2000
 MAX_TIME_FUNCTION_STATES = 50
+_MAX_LEADING_PATHS = 100_000
 
 STEADY = ("availability", "unavailability", "mttf", "mttf_std")
 OVER_TIME = ("point_availability", "point_unavailability", "reliability", "unreliability")
@@ -38,12 +45,15 @@ class Formulas:
         self.chain = chain
         self._values = chain.checked_values(values)
         self._max_terms = max_terms
-        entries = dict.fromkeys(entry for move in chain.transitions for entry in move.entries())
+        entries = chain.distinct_entries
         self._variables = list(dict.fromkeys(x for e in entries for x in self._variables_in(e)))
         self._field = Field(self._variables, max_terms)
         self._system = self._system_in(self._field)
         self._check_sums()
         self._known: dict[str, Rational | None] = {}
+        self._refused: set[str] = set()
+        self._lumped: dict[bool, System] = {}
+        self._measures: dict[int, Measures] = {}
 
     def formula(self, measure: str) -> Any:
         """One of the measures, factored. Those over time are functions of the symbol `time`."""
@@ -61,9 +71,14 @@ class Formulas:
         """A steady measure as two flint polynomials; the variance for mttf_std; None for ∞."""
         if measure not in STEADY:
             raise unknown_name("measure", measure, STEADY)
-        if measure not in self._known:
-            self._known[measure] = self._derive(measure)
+        if measure not in self._known and measure not in self._refused:
+            try:
+                self._known[measure] = self._derive(measure)
+            except TooLarge:
+                self._refused.add(measure)
         self._field.renew_budget()
+        if measure in self._refused:
+            raise TooLarge("the formula is too large to be of use")
         return self._known[measure]
 
     def leading_term(self, measure: str, rare: Iterable[str] | None = None) -> Any:
@@ -73,10 +88,23 @@ class Formulas:
         directions = self.rare_names
         if rare is not None:
             directions = {name: directions.get(name, 1) for name in map(self._free_name, rare)}
-        function = self.rational(measure)
-        if function is None:
+        if measure not in STEADY:
+            raise unknown_name("measure", measure, STEADY)
+        if measure.startswith("mttf") and self.why_infinite:
             return sympy.oo
-        term = function.leading([directions.get(str(x), 0) for x in self._variables]).as_sympy()
+        weights = [directions.get(str(x), 0) for x in self._variables]
+        function = self._known.get(measure)
+        self._field.renew_budget()
+        if function is None and len(self._system.reachable) <= MAX_FORMULA_STATES:
+            with suppress(TooLarge):
+                system = self._reduced(measure).mapped(partial(Leading.of, weights=weights))
+                # While a state still has its repairs, they are all that remains of its total.
+                inwards = partial(Elimination, max_paths=_MAX_LEADING_PATHS, depth=system.reachable)
+                function = _measure(Measures(system, inwards), measure).term
+        if function is None:
+            function = self.rational(measure)
+        assert function is not None
+        term = function.leading(weights).as_sympy()
         return sympy.sqrt(term) if measure == "mttf_std" else term
 
     def sensitivity(self, measure: str, name: str) -> Any:
@@ -100,6 +128,19 @@ class Formulas:
         letter = self._unused_symbol("s" if tick is None else "z")
         return function.as_sympy().xreplace({function.field.variables[-1]: letter})
 
+    def poles_meet(self, measure: str, values: Mapping[str, Fraction]) -> bool:
+        """Whether poles that a formula over time keeps apart coincide at these `values`."""
+        below = self._transformed(measure)[0].denominator
+        point: list[Any] = [values.get(str(x)) for x in self._variables]
+        if None in point:
+            return False
+        distinct = math.prod((f for f, _ in below.factor_squarefree()[1]), start=below**0)
+        at_point = [Fraction(0)] * (distinct.degrees()[-1] + 1)
+        for (*powers, power), coefficient in distinct.terms():
+            at_point[power] += int(coefficient) * math.prod(map(pow, point, map(int, powers)))
+        polynomial = fmpq_poly([fmpq(c.numerator, c.denominator) for c in at_point])
+        return bool(polynomial.gcd(polynomial.derivative()).degree() > 0)
+
     @cached_property
     def time(self) -> Any:
         """The symbol for time: t, unless the chain has a name t of its own."""
@@ -108,7 +149,7 @@ class Formulas:
     @cached_property
     def why_infinite(self) -> str:
         """The reason for an infinite time to failure, or nothing if it is finite."""
-        return why_infinite(self.chain, Measures(self._system, Elimination))
+        return why_infinite(self.chain, self._as_given)
 
     @cached_property
     def rare_names(self) -> dict[str, int]:
@@ -124,7 +165,12 @@ class Formulas:
             for state, step in moves
             if left.get(step.target, math.inf) < left.get(state, 0)
         ]
-        repairs = [step.weight for state, step in moves if depth[step.target] < depth[state]]
+        repairs = [
+            step.weight
+            for state, step in moves
+            if depth[step.target] < depth[state]
+            and (state in system.down or step.target not in system.down)
+        ]
         rare = {}
         for index, variable in enumerate(self._variables):
             alone = [int(x == variable) for x in self._variables]
@@ -154,25 +200,33 @@ class Formulas:
             return None
         if len(self._system.reachable) > MAX_FORMULA_STATES * self._max_terms / MAX_TERMS:
             raise TooLarge("the formula is too large to be of use")
+        system = self._reduced(measure)
+        if id(system) not in self._measures:
+            scaled = system.mapped(Rational.at_unit_scale) if self._is_scaled else system
+            self._measures[id(system)] = Measures(scaled, PackedElimination, exact=True)
         # The mean time to failure is the formula most asked for, and worth a longer wait.
         self._field.renew_budget(8 if measure == "mttf" else 1)
-        measures, is_scaled = self._measures
-        if measure.startswith("mttf"):
-            function = measures.mttf if measure == "mttf" else measures.mttf_variance
-        else:
-            function = measures.long_run[measure == "unavailability"]
+        function: Rational = _measure(self._measures[id(system)], measure)
         degree = {"mttf": -1, "mttf_std": -2}.get(measure, 0)
-        result: Rational = function.with_scale(degree) if is_scaled else function
-        return result
+        return function.with_scale(degree) if self._is_scaled else function
+
+    def _reduced(self, measure: str) -> System:
+        """The system that settles a measure, with alike states merged."""
+        stops = measure.startswith("mttf")
+        if stops not in self._lumped:
+            self._lumped[stops] = lumped(self._as_given.stopped if stops else self._system)
+        return self._lumped[stops]
 
     @cached_property
-    def _measures(self) -> tuple[Measures, bool]:
+    def _as_given(self) -> Measures:
+        return Measures(self._system, Elimination)
+
+    @cached_property
+    def _is_scaled(self) -> bool:
         """If all names are rates, one can be the unit of time, which saves a variable."""
         system, ones = self._system, [1] * len(self._variables)
-        weights = {id(step.weight): step.weight for row in system.steps for step in row}
-        if ones and system.continuous and all(w.degree(ones) == 1 for w in weights.values()):
-            return Measures(system.mapped(Rational.at_unit_scale), Elimination), True
-        return Measures(system, Elimination), False
+        weights = {id(step.weight): step.weight for row in system.steps for step in row}.values()
+        return bool(ones) and system.continuous and all(w.degree(ones) == 1 for w in weights)
 
     def _time_function(self, measure: str) -> Any:
         import sympy
@@ -199,6 +253,8 @@ class Formulas:
         field = Field([*self._variables, sympy.Dummy("s")], self._max_terms)
         system = self._system_in(field)
         system = system if measure.startswith("point") else system.stopped()
+        if len(system.reachable) <= MAX_FORMULA_STATES:
+            system = lumped(system)
         if len(system.reachable.keys() - system.down) > MAX_TIME_FUNCTION_STATES:
             raise TooLarge("the formula is too large to be of use")
         down = measure in ("point_unavailability", "unreliability")
@@ -223,7 +279,7 @@ class Formulas:
 
     @cached_property
     def _has_text_entries(self) -> bool:
-        entries = (entry for move in self.chain.transitions for entry in move.entries())
+        entries = self.chain.distinct_entries
         return any(isinstance(entry, Expression) and entry.names for entry in entries)
 
     def _system_in(self, field: Field) -> System:
@@ -281,6 +337,12 @@ class Formulas:
         return sympy.Symbol(name)
 
 
+def _measure(measures: Measures, measure: str) -> Any:
+    if measure.startswith("mttf"):
+        return measures.mttf if measure == "mttf" else measures.mttf_variance
+    return measures.long_run[measure == "unavailability"]
+
+
 def _derivative(formula: Any, symbol: Any) -> Any:
     """SymPy differentiates a RootSum as if its roots stood still; here they move."""
     import sympy
@@ -292,7 +354,7 @@ def _derivative(formula: Any, symbol: Any) -> Any:
             polynomial = term.poly.as_expr(root)
             drift = -polynomial.diff(symbol) / polynomial.diff(root)
             moved = sympy.Lambda(root, residue.diff(symbol) + residue.diff(root) * drift)
-            slope += sympy.RootSum._new(term.poly, moved, False)
+            slope += sympy.RootSum.new(term.poly, moved, auto=False)
         else:
             slope += term.diff(symbol)
     return slope

@@ -38,10 +38,18 @@ class System:
     def mapped(self, convert: Callable[[Any], Any]) -> "System":
         """The same system in another type of number."""
 
+        # Equal entries are usually one object.
+        known: dict[int, Any] = {}
+
+        def once(entry: Any) -> Any:
+            if id(entry) not in known:
+                known[id(entry)] = convert(entry)
+            return known[id(entry)]
+
         def converted(step: Step) -> Step:
             if self.continuous:
-                return Step(step.target, convert(step.weight), None, None, False)
-            weight, dwell, spread = map(convert, (step.weight, step.dwell, step.spread))
+                return Step(step.target, once(step.weight), None, None, False)
+            weight, dwell, spread = map(once, (step.weight, step.dwell, step.spread))
             return Step(step.target, weight, dwell, spread, step.exponential)
 
         steps = [[converted(step) for step in row] for row in self.steps]
@@ -61,12 +69,62 @@ class System:
                 sources[step.target].append(state)
         return _distances(sorted(self.down & sources.keys()), sources.__getitem__)
 
+    @cached_property
+    def components(self) -> dict[int, int]:
+        """For each reachable state, one of the states that it leads to and that lead back to it."""
+        # Kosaraju: search backwards, from the states that a forward search finishes last.
+        sources: dict[int, list[int]] = {self.start: []}
+        path, finished = [(self.start, iter(self.targets(self.start)))], []
+        while path:
+            state, onward = path[-1]
+            for target in onward:
+                if target in sources:
+                    sources[target].append(state)
+                else:
+                    sources[target] = [state]
+                    path.append((target, iter(self.targets(target))))
+                    break
+            else:
+                finished.append(path.pop()[0])
+        roots: dict[int, int] = {}
+
+        def unclaimed(state: int) -> list[int]:
+            return [source for source in sources[state] if source not in roots]
+
+        for root in reversed(finished):
+            if root not in roots:
+                roots.update(dict.fromkeys(_distances([root], unclaimed), root))
+        return roots
+
     def closed_classes(self) -> list[list[int]]:
         """The reachable sets of states that lead to each other and to nothing else."""
-        import networkx
+        roots = self.components
+        left = {roots[s] for s in roots for step in self.steps[s] if roots[step.target] != roots[s]}
+        classes: dict[int, list[int]] = {}
+        for state in sorted(roots):
+            if roots[state] not in left:
+                classes.setdefault(roots[state], []).append(state)
+        return list(classes.values())
 
-        graph = networkx.DiGraph({state: self.targets(state) for state in self.reachable})
-        return sorted(sorted(members) for members in networkx.attracting_components(graph))
+    def balanced_shares(self, members: list[int]) -> dict[int, Any] | None:
+        """Shares that make each flow within a component equal the flow back, if there are any."""
+        weights: dict[int, dict[int, Any]] = {state: {} for state in members}
+        for state, row in weights.items():
+            for target, weight, *_ in self.steps[state]:
+                if target in weights:
+                    row[target] = row[target] + weight if target in row else weight
+        if any(state not in weights[target] for state, row in weights.items() for target in row):
+            return None
+        shares, queue = {members[0]: self.one}, members[:1]
+        for state in queue:
+            for target, weight in weights[state].items():
+                share = shares[state] * weight / weights[target][state]
+                if target not in shares:
+                    shares[target] = share
+                    queue.append(target)
+                elif shares[target] != share:
+                    return None
+        return shares
 
 
 def _distances(origins: list[int], neighbours: Callable[[int], Iterable[int]]) -> dict[int, int]:

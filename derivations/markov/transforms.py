@@ -20,14 +20,25 @@ class NotDetermined(InputError):
     """The model does not settle the measure, or there is no method for it."""
 
 
+def require_known_dwells(system: System) -> None:
+    """Refuse a dwell of which only the mean and the standard deviation are known."""
+    steps = (step for state in system.reachable for step in system.steps[state])
+    if not all(step.exponential or step.spread == 0 for step in steps):
+        raise NotDetermined(
+            "a dwell's mean and dwell_std do not settle it; make the dwell fixed or exponential, "
+            "or a series of such"
+        )
+
+
 def has_fixed_dwells(system: System) -> bool:
-    """True if all dwells are fixed, and False if all are exponential."""
+    """True if all dwells are fixed, and False if all that take time are exponential."""
+    require_known_dwells(system)
     steps = [step for state in system.reachable for step in system.steps[state]]
     if all(step.spread == 0 for step in steps):
         return True
-    if all(step.exponential and step.dwell != 0 for step in steps):
+    if all(step.exponential or step.dwell == 0 for step in steps):
         return False
-    raise NotDetermined("it needs dwells that are all fixed, or all exponential and above zero")
+    raise NotDetermined("with both fixed and exponential dwells there is no closed form")
 
 
 def laplace_transform(system: System, field: Field, down: bool) -> Rational:

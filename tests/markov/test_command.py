@@ -77,3 +77,19 @@ def test_prism_and_jani(derive, tmp_path):
 def test_prism_without_stormpy(derive, monkeypatch):
     monkeypatch.setitem(sys.modules, "stormpy", None)
     assert "pip install" in derive(PRISM, "--down down")[2]
+
+
+def test_prism_booleans_and_state_names(derive, tmp_path):
+    pytest.importorskip("stormpy")
+    (file := tmp_path / "model.sm").write_text(
+        "ctmc const bool mended; const int N; module m w : [0..N] init N; ok : bool init true;"
+        "[] w>0 -> w : (w'=w-1) & (ok'=w>1); [] mended & w=1 -> 4 : (w'=2); endmodule label \"down\" = w=0;"
+    )
+    for truth, mttf in [("true", 3.5), ("1", 3.5), ("False", 1.5), ("0", 1.5)]:
+        out = derive(file, f"--down down --set N=2 --set mended={truth} --json")[1]
+        assert json.loads(out)["values"]["mttf"] == mttf
+    assert "true or false" in derive(file, "--down down --set N=2 --set mended=maybe")[2]
+    assert "whole number" in derive(file, "--down down --set N=2.5 --set mended=1")[2]
+    for state in ("ok=true,w=2", "s0"):
+        notes = derive(file, f"--down {state} --start down --set N=2 --set mended=0")[2]
+        assert "from the start, 'ok=false,w=0'" in notes

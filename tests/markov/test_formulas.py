@@ -5,8 +5,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from derivations.bundled import EXAMPLES
-from derivations.markov import Chain, Formulas, TooLarge, read_chain, sensitivities, solve
+from derivations.markov import (
+    Chain,
+    Formulas,
+    TooLarge,
+    packed,
+    read_chain,
+    sensitivities,
+    solve,
+    summarise,
+    symbolic,
+)
 from derivations.markov.symbolic import OVER_TIME, STEADY
+from derivations.markov.system import System
 from derivations.report import close, identical
 
 lam, mu, c, n, p, R, S, T, t = sp.symbols("lambda mu c n p R S T t")
@@ -116,3 +127,44 @@ def test_a_formula_beyond_the_budget_is_refused():
     moves = [(i, j, f"r{i}{j}") for i in range(9) for j in range(9) if i != j]
     with pytest.raises(TooLarge):
         Formulas(Chain(moves, down=[8])).formula("mttf")
+
+
+@settings(max_examples=60)
+@given(
+    st.dictionaries(
+        st.tuples(st.integers(0, 6), st.integers(0, 6)),
+        st.sampled_from(["a", "3*a", "b", "a*(1-c)", "1/c", "a+b", "2"]),
+        min_size=1,
+        max_size=12,
+    )
+)
+def test_packing_merging_and_leading_terms_agree_with_plain_elimination(rates):
+    chain = Chain([(*pair, rate) for pair, rate in rates.items()], down=[list(rates)[-1][1]])
+    plain, formulas = Formulas(chain), Formulas(chain)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(packed, "_MAX_WORK", 0)
+        patch.setattr(symbolic, "lumped", lambda system: system)
+        patch.setattr(System, "balanced_shares", lambda *_: None)
+        expected = [plain.rational(measure) for measure in STEADY]
+    for measure in STEADY:
+        rare = chain.names[:1]
+        assert formulas.leading_term(measure, rare) == plain.leading_term(measure, rare)
+    assert [formulas.rational(measure) for measure in STEADY] == expected
+
+
+def test_a_note_says_where_a_formula_over_time_divides_by_zero():
+    chain = Chain([(0, 1, "a"), (1, 2, "b")], down=[2])
+    equal, unequal = (summarise(chain, {"a": 1, "b": b}, 1) for b in (1, 2))
+    assert close(equal.values["reliability"], 2 / sp.E)
+    assert "poles meet" in " ".join(equal.notes)
+    assert "poles meet" not in " ".join(unequal.notes)
+
+
+def test_numbers_that_do_not_need_the_missing_name():
+    chain = read_chain(EXAMPLES / "models" / "raid6.csv", down="data lost")
+    values = {"n": 8, "lambda": "1e-5", "mu": "1/24"}
+    some, every = summarise(chain, values, 10).values, solve(chain, values | {"rho": 1}, 10)
+    for measure in ("mttf", "mttf_std", "unreliability"):
+        assert close(some[measure], every[measure])
+    assert some["availability"] is None
+    assert summarise(Chain([(0, 1, "x"), (1, 0, "3*x")], down=[1])).values["availability"] == 0.75

@@ -160,3 +160,22 @@ def test_sensitivities_keep_tiny_effects_and_work_at_a_bound():
 def test_a_loop_that_takes_no_time_is_refused():
     with pytest.raises(InputError, match="all zero"):
         solve(Chain([(0, 1, 1, 0), (1, 0, 1, 0)], down=[1], kind="semi-markov"))
+
+
+def test_a_long_chain_does_not_pile_up_roundings():
+    size = 30_000
+    moves = [(k, k + 1, "1/3") for k in range(size)] + [(k + 1, k, "0.7") for k in range(size)]
+    with mpmath.workdps(30):
+        ratio = mpmath.mpf(10) / 21
+        expected = ratio**size * (1 - ratio)
+    assert close(solve(Chain(moves, down=[size]))["unavailability"], expected, 15)
+
+
+def test_sensitivities_of_a_compiled_chain(monkeypatch):
+    values = {"lam": "1e-3", "mu": 1}
+    one = sensitivities(redundant(15), values)["unavailability"]["lam"]
+    monkeypatch.setattr(numeric, "_QUICK_STATES", 0)
+    monkeypatch.setattr(numeric, "MAX_PATHS", 0)
+    two = sensitivities(pools(15), values, measures=["availability", "mttf"])
+    assert close(two["availability"]["lam"].derivative / -2, one.derivative)
+    assert close(two["mttf"]["lam"].elasticity + two["mttf"]["mu"].elasticity, -1)

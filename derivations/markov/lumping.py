@@ -1,0 +1,52 @@
+"""Merging states that behave alike, such as those that differ in which of equal units is down."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from derivations.markov.system import Step, System
+
+
+def lumped(system: System) -> System:
+    """A system of rational functions with the same measures. A group keeps its first state.
+
+    States stay together while they are all up or all down, and have the same weights to each group.
+    """
+    states = list(system.reachable)
+    # Alike states are equally far from a down state, which settles most chains at once.
+    far = system.steps_to_down.get
+    first = {far(state): state for state in reversed(states)}
+    group = {state: first[far(state)] for state in states}
+    members: dict[int, list[int]] = {}
+    sources: dict[int, list[int]] = {state: [] for state in states}
+    for state in states:
+        members.setdefault(group[state], []).append(state)
+        for target in system.targets(state):
+            sources[target].append(state)
+
+    def merged(state: int) -> dict[Hashable, Step]:
+        steps: dict[Hashable, Step] = {}
+        for target, weight, *dwell in system.steps[state]:
+            if group[target] != group[state] or not system.continuous:
+                key = (group[target], *dwell)
+                total = steps[key].weight + weight if key in steps else weight
+                steps[key] = Step(group[target], total, *dwell)
+        return steps
+
+    unsettled = set(members)
+    while unsettled:
+        if len(members[(old := unsettled.pop())]) == 1:
+            continue
+        parts: dict[Any, list[int]] = {}
+        for state in members[old]:
+            system.one.field.renew_budget()
+            weights = frozenset((key, step.weight) for key, step in merged(state).items())
+            parts.setdefault(weights, []).append(state)
+        for part in parts.values():
+            members[part[0]] = part
+            group |= dict.fromkeys(part, part[0])
+        moved = [state for part in parts.values() if part[0] != old for state in part]
+        unsettled |= {group[source] for state in moved for source in (state, *sources[state])}
+    if len(members) == len(states):
+        return system
+    steps = [list(merged(s).values()) if s in members else [] for s in range(len(system.steps))]
+    return System(steps, system.down, system.start, system.one, system.continuous)

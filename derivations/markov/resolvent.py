@@ -1,0 +1,173 @@
+"""The transform of a large chain in continuous or discrete time, for `extrapolation`."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Collection
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import arb, ctx
+from scipy import sparse
+
+from derivations.markov.compiled import CompiledElimination
+from derivations.markov.elimination import Elimination, Rows, TooLarge
+from derivations.markov.entries import ball
+from derivations.markov.extrapolation import FADED
+from derivations.markov.system import System
+
+# In products of two numbers. One of intervals costs as much as a hundred compiled ones.
+MAX_WORK = 1.5e10
+_INTERVAL_COST = 100
+# Below this frequency, a step of discrete time may be treated as an exponential one.
+_SLOW_PER_STEP = 0.1
+
+
+class Resolvent:
+    """For the chance of being in a `wanted` state. Discrete time has probabilities as rates."""
+
+    def __init__(
+        self,
+        system: System,
+        wanted: Collection[int],
+        time: Fraction,
+        bits: int,
+        initial: dict[int, Fraction],
+    ) -> None:
+        self._system, self._time, self._bits = system.mapped(ball), ball(time), bits
+        # Other states could keep the tilt from levelling those that matter.
+        leading = System(system.steps, frozenset(wanted), system.start, 1, True).steps_to_down
+        self._rows, self._exits = self._among(leading, lambda _, target: target in leading)
+        self._wanted = dict.fromkeys(leading.keys() & wanted, arb(1))
+        self._initial = {state: ball(p) for state, p in initial.items() if state in leading}
+        self._work_left = MAX_WORK
+
+    def averages(self, shift: Any, pace: Any, count: int) -> list[Any] | None:
+        """See `Transform`."""
+        start = self._system.start
+        exits = {state: weight + shift for state, weight in self._exits.items()}
+        # A negative shift cancels against the rates, and takes digits with it.
+        lost = float((-shift * self._time).max(arb(1)).log()) / math.log(2)
+        if self._bits + lost + math.log2(len(self._rows) + count) < 96:
+            self._spend(self._compiled.operations + count * self._compiled.size)
+            factors = self._compiled.with_exits(exits)
+            found = factors.repeated(self._wanted, self._initial, pace, count)
+            error = arb(1, 2 ** (lost - 100) * len(self._rows))
+            return [x * error for x in found] if factors.is_positive else None
+        self._spend(_INTERVAL_COST * (self._compiled.operations + count * self._compiled.size))
+        exact = Elimination(self._rows, exits, start, arb(0))
+        if not all(total > 0 for total in exact.totals):
+            return None
+        found, solution = [], self._wanted
+        for _ in range(count):
+            solution = exact.solve({state: x * pace for state, x in solution.items()})
+            found.append(sum(p * solution[state] for state, p in self._initial.items()))
+        return found
+
+    def may_swing(self, tilt: Any, frequency: Any) -> bool:
+        """See `Transform`. Only a cycle can swing, and not if every flow in it is balanced."""
+        system, t = self._system, self._time
+        roots = system.components
+        sizes = Counter(roots[state] for state in self._rows)
+        states = [state for state in self._rows if sizes[roots[state]] > 1]
+        if not states:
+            return False
+        rows, exits = self._among(states, lambda state, target: roots[state] == roots[target])
+        # Bounds on the eigenvalues: Dmitriev and Dynkin's, and Gershgorin's.
+        fastest = max(sum(row.values(), exits[state]).mid() for state, row in rows.items())
+        highest = (FADED * max(sizes.values()) / math.pi / t).min((2 * FADED * fastest / t).sqrt())
+        if not system.continuous:
+            if _alternates(rows, exits, tilt):
+                return True
+            highest = highest.min(arb(_SLOW_PER_STEP))
+        if frequency > highest or _is_balanced(rows):
+            return False
+        factors = CompiledElimination(rows, exits, states[0], arb(0))
+        while not frequency > highest:
+            centre = frequency * math.sqrt(3)
+            damping = float(FADED / (frequency * t)) + _SLOW_PER_STEP * (not system.continuous)
+            shifted = factors.with_exits({s: exit + centre - tilt for s, exit in exits.items()})
+            if _band_gain(shifted, centre, len(rows)) > 0.96 / (2 / math.sqrt(3) + damping):
+                return True
+            frequency *= 3
+        return False
+
+    @cached_property
+    def _compiled(self) -> CompiledElimination:
+        return CompiledElimination(self._rows, self._exits, self._system.start, arb(0))
+
+    def _among(self, states: Collection[int], inside: Callable[[int, int], bool]) -> Any:
+        rows: Rows = {state: {} for state in states}
+        exits = dict.fromkeys(states, arb(0))
+        for state, row in rows.items():
+            for target, weight, *_ in self._system.steps[state]:
+                if not inside(state, target):
+                    exits[state] += weight
+                elif target != state:
+                    row[target] = row[target] + weight if target in row else weight
+        return rows, exits
+
+    def _spend(self, work: float) -> None:
+        self._work_left -= work * max(1, ctx.prec / 512)
+        if self._work_left < 0:
+            raise TooLarge("the chain is too large to follow to 12 digits for so long a time")
+
+
+def _is_balanced(rows: Rows) -> bool:
+    """Whether some shares make each flow equal the flow back. All eigenvalues are then real."""
+    shares: dict[int, Any] = {}
+    for root in rows:
+        queue = [] if root in shares else [root]
+        shares.setdefault(root, arb(1))
+        for state in queue:
+            for target, weight in rows[state].items():
+                if state not in rows[target]:
+                    return False
+                share = shares[state] * weight / rows[target][state]
+                if target not in shares:
+                    shares[target] = share
+                    queue.append(target)
+                elif not share.overlaps(shares[target]):
+                    return False
+    return True
+
+
+def _band_gain(factors: CompiledElimination, centre: Any, size: int) -> float:
+    """2R(1 − R) keeps a lasting swing near the `centre` frequency, and at least halves a decay."""
+
+    def filtered(vector: Any) -> Any:
+        once = factors.solve_doubles(vector, centre)
+        return 2 * (once - factors.solve_doubles(once, centre))
+
+    return _gain(filtered, size, 36)
+
+
+def _alternates(rows: Rows, exits: dict[int, Any], tilt: Any) -> bool:
+    """Whether a discrete chain keeps up a swing of a short period."""
+    place = {state: number for number, state in enumerate(rows)}
+    entries = [(i, j, p) for i, row in rows.items() for j, p in row.items()]
+    entries += [(i, i, 1 - sum(row.values(), exits[i])) for i, row in rows.items()]
+    sources, targets, chances = zip(
+        *((place[i], place[j], float(p / (1 - tilt))) for i, j, p in entries), strict=True
+    )
+    matrix = sparse.csr_array((chances, (sources, targets)))
+
+    def filtered(vector: Any) -> Any:
+        for _ in range(500):
+            vector = matrix @ vector
+        return vector - matrix @ vector
+
+    return not _gain(filtered, len(rows), 9) < _SLOW_PER_STEP / 5
+
+
+def _gain(linear: Callable[[Any], Any], size: int, rounds: int) -> float:
+    """The spectral radius of a linear map, roughly."""
+    vector, gains = np.random.default_rng(0).standard_normal(size), []
+    for _ in range(rounds):
+        vector = linear(vector)
+        gains.append(float(abs(vector).max()))
+        if gains[-1] == 0:
+            return 0
+        vector /= gains[-1]
+    return float(np.exp(np.log(gains[-rounds // 3 :]).mean()))
