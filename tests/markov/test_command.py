@@ -83,7 +83,8 @@ def test_prism_booleans_and_state_names(derive, tmp_path):
     pytest.importorskip("stormpy")
     (file := tmp_path / "model.sm").write_text(
         "ctmc const bool mended; const int N; module m w : [0..N] init N; ok : bool init true;"
-        "[] w>0 -> w : (w'=w-1) & (ok'=w>1); [] mended & w=1 -> 4 : (w'=2); endmodule label \"down\" = w=0;"
+        "[] w>0 -> w : (w'=w-1) & (ok'=w>1);"
+        '[] mended & w=1 -> 4 : (w\'=2); endmodule label "down" = w=0;'
     )
     for truth, mttf in [("true", 3.5), ("1", 3.5), ("False", 1.5), ("0", 1.5)]:
         out = derive(file, f"--down down --set N=2 --set mended={truth} --json")[1]
