@@ -18,9 +18,9 @@ from derivations.network.plan import Plan, make_plan
 from derivations.network.reduction import Core, Part, parallel, series
 from derivations.network.solver import DECIMALS, numeric_core, to_number
 
-_PYTHON_STATES = 3_000_000  # in all; a few seconds' work
 _COMPILED_STATES = 50_000_000
 _ROW_FIELDS = 500_000_000
+_MATRIX_BITS = 500_000_000
 _ROUNDING = Decimal("1e-11")  # bounds move outwards by this share, to cover rounding
 _UNDERFLOW = Decimal("1e-290")
 _SAMPLE_BITS = 200_000_000  # held at one time
@@ -67,14 +67,22 @@ def _outwards(low: Decimal, high: Decimal) -> tuple[float, float]:
     return to_number(low * (1 - _ROUNDING)), to_number(min(high * (1 + _ROUNDING), 1))
 
 
+def _affordable_states(sweep: Sweep) -> int:
+    """How many states, in all, make a few seconds' work."""
+    if sweep.packable:
+        return _COMPILED_STATES
+    if sweep.compilable:
+        return _ROW_FIELDS // (sweep.plan.slots + 10)
+    return _MATRIX_BITS // sweep.plan.slots**2
+
+
 def _truncated_sweep(
     plan: Plan, states: int | None, memory_limit: float, progress: Progress | None
 ) -> tuple[Part, Part]:
     """The core if every dropped state were to fail, and if every one were to connect."""
     sweep = Sweep(plan, memory_limit, progress, forecast=False)
     if states is None:
-        in_rows = _ROW_FIELDS // (plan.slots + 10) if sweep.compilable else _PYTHON_STATES
-        states = max((_COMPILED_STATES if sweep.packable else in_rows) // len(plan.steps), 1)
+        states = max(_affordable_states(sweep) // len(plan.steps), 1)
     mass = np.ones(1)
     failed = connected = dropped = 0.0
     for layer in sweep:

@@ -193,7 +193,8 @@ class Sweep:
         if is_peak:
             self._peaks[width] = count
         need = count + self.visited * self._kept_bytes / self._state_bytes()
-        if self._forecasts and is_peak and count > _STATES_BEFORE_FORECAST:
+        enough = _STATES_BEFORE_FORECAST // (1 if self.compilable else 10)
+        if self._forecasts and is_peak and count > enough:
             # A forecast has to miss the limit by far before it may stop the work.
             need = max(need, self._forecast(count, width, done) / 3)
         if need > self.capacity:

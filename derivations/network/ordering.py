@@ -45,7 +45,9 @@ def node_order(graph: Graph, root: int, terminals: Collection[int], slowness: fl
     cost, best = min((_cost(graph, order, marked), order) for order in candidates)
     beam, patience = 1, 1.0
     while len(graph) <= _MOST_NODES_FOR_BEAM:
-        if trials * beam > patience * min(cost * slowness / _STATES_PER_TRIAL, _MOST_TRIALS):
+        # A trial on long bit sets is slow, and a wider beam seldom rescues a hopeless order.
+        toil = 1 + len(graph) // 200 if beam > 1 and cost > _HOPELESS else 1
+        if toil * trials * beam > patience * min(cost * slowness / _STATES_PER_TRIAL, _MOST_TRIALS):
             break
         starts = [base[0], base[-1], far[-1], *sorted(base, key=colour.__getitem__)]
         found, tried = _beam_search(graph, base, list(dict.fromkeys(starts))[:beam], beam)
