@@ -1,5 +1,7 @@
 """Drawings of networks."""
 
+import itertools
+
 import pytest
 
 from derivations.network import Network, grid
@@ -29,3 +31,14 @@ def test_heavier_links_are_thicker():
     light, heavy, middling = (link.get_linewidth() for link in chart.figure.axes[0].patches)
     assert light < middling < heavy
     assert chart.data["weight"] == [0.1, 0.9, 0.5]
+
+
+def test_a_crowded_drawing_names_only_the_terminals_and_the_heavy_links():
+    network = Network([(f"city {link.source}", f"city {link.target}") for link in grid(6, 6).links])
+    weights = [1e-9 * (link.target == "city 36") for link in network.links]
+    figure = network_diagram(network, ["city 1"], weights=weights).figure
+    figure.draw_without_rendering()
+    texts = figure.axes[0].texts
+    assert {text.get_text() for text in texts} == {f"city {n}" for n in (1, 30, 35, 36)}
+    for one, other in itertools.combinations(texts, 2):
+        assert not one.get_window_extent().overlaps(other.get_window_extent())

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from derivations.latex import latex_number
 from derivations.network import Network
 from derivations.report import style
 from derivations.report.plots import Chart, canvas, literal
@@ -17,7 +18,9 @@ _NAME_MARGIN = 0.52  # leaves room for a name beside the outermost nodes
 _TALLEST = 3.4
 _SCALE_HEIGHT = 0.55
 _BULGE = 0.11  # between parallel links
-_MOST_NAMED = 40  # with more nodes, only the terminals are named
+_MOST_NUMBERED = 40  # nodes that can hold a short name inside
+_MOST_NAMED = 24  # with more nodes, only the terminals and the heaviest links' ends are named
+_HEAVIEST = 4
 _MOST_FOR_STRESS = 150
 _MOST_CURVED = 300
 _PLAIN = "#777777"
@@ -39,16 +42,17 @@ def network_diagram(
     nodes and `link_labels` on their links; both may hold `$math$`. With `weights`, one for each
     link, heavier links are thicker and darker, and a scale says by how much.
     """
-    from matplotlib import cm, colormaps, colors
+    from matplotlib import cm, colormaps, colors, ticker
 
     marked = {network.nodes[network.find(terminal)] for terminal in terminals}
     floor = _SCALE_HEIGHT if weights is not None else 0
-    named = len(network.nodes) <= _MOST_NAMED
-    inside = named and max(map(len, network.nodes)) <= 2
-    side = _NAME_MARGIN if named and not inside else _MARGIN
+    few = len(network.nodes) <= _MOST_NUMBERED
+    inside = few and max(map(len, network.nodes)) <= 2
+    named = _named(network, marked, weights)
+    side = _NAME_MARGIN if len(network.nodes) <= _MOST_NAMED and not inside else _MARGIN
     centres = _fitted(positions or _layout(network), side, floor)
     height = max(y for _, y in centres.values()) + _MARGIN
-    radius = (8 if len(network.nodes) <= 16 else 6) if inside else (3 if named else 1.5)  # points
+    radius = (8 if len(network.nodes) <= 16 else 6) if inside else (3 if few else 1.5)  # points
 
     looks = [{"color": _PLAIN, "linewidth": 0.9} for _ in network.links]
     with canvas(height) as axes:
@@ -56,7 +60,8 @@ def network_diagram(
         axes.set(position=(0, 0, 1, 1), xlim=(0, style.COLUMN_WIDTH), ylim=(0, height))
         axes.set_axis_off()
         if weights is not None:
-            scale = colors.Normalize(0, max(map(float, weights), default=0) or 1)
+            top = max(map(float, weights), default=0) or 1
+            scale = colors.Normalize(0, top)
             shades = colors.ListedColormap(colormaps["inferno_r"](np.linspace(0.13, 0.9, 256)))
             shares = [float(scale(float(weight))) for weight in weights]
             looks = [{"color": shades(share), "linewidth": 0.9 + 3 * share} for share in shares]
@@ -64,6 +69,9 @@ def network_diagram(
             axes.figure.colorbar(
                 cm.ScalarMappable(scale, shades), bar, orientation="horizontal", label=weight_label
             )
+            if top < 0.01:
+                bar.xaxis.set_major_locator(ticker.MaxNLocator(3))
+                bar.xaxis.set_major_formatter(lambda tick, _: f"${latex_number(tick, 3)}$")
         middles = _draw_links(axes, network, centres, looks, radius, marked)
         for middle, label in zip(middles, link_labels or (), strict=False):
             box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none"}
@@ -85,7 +93,7 @@ def network_diagram(
                 axes.text(
                     *centres[node], literal(node), ha="center", va="center_baseline", zorder=5
                 )
-            elif named or (node in marked and len(marked) <= _MOST_NAMED):
+            elif node in named:
                 short = node if len(node) <= 20 else f"{node[:19]}…"
                 beside[node] = f"{literal(short)} {beside.get(node, '')}".strip()
         _draw_notes(axes, network, centres, beside, radius, floor)
@@ -96,6 +104,16 @@ def network_diagram(
         "availability": [link.availability for link in network.links],
     }
     return Chart(axes.figure, data if weights is None else data | {weight_label: list(weights)})
+
+
+def _named(network: Network, marked: set[str], weights: Sequence[Any] | None) -> set[str]:
+    """The nodes whose names have room beside them."""
+    if len(network.nodes) <= _MOST_NAMED:
+        return set(network.nodes)
+    weighed = [] if weights is None else zip(weights, network.links, strict=True)
+    heaviest = sorted(weighed, key=lambda pair: -float(f"{float(pair[0]):.9g}"))[:_HEAVIEST]
+    ends = {end for weight, link in heaviest if weight for end in (link.source, link.target)}
+    return ends | (marked if len(marked) <= _MOST_NAMED else set())
 
 
 def _layout(network: Network) -> Positions:
@@ -177,7 +195,8 @@ def _draw_links(
             end,
             connectionstyle=f"arc3,rad={-2 * offset / length}",
             arrowstyle="-|>" if network.directed else "-",
-            mutation_scale=8,
+            mutation_scale=8 + 1.5 * (look["linewidth"] - 0.9),
+            joinstyle="miter" if look["linewidth"] > 1.5 else "round",
             shrinkA=0,
             shrinkB=radius * to_corner + 1 if network.directed else 0,
             **look,
@@ -205,6 +224,7 @@ def _draw_notes(
     )
     sides = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
     page = np.array([style.COLUMN_WIDTH, axes.get_ylim()[1]])
+    placed: list[tuple[Any, Any]] = []
     for node, note in notes.items():
         halo = [withStroke(linewidth=2, foreground="white")]
         text = axes.text(0, 0, note, ha="center", va="center", size=8, zorder=5, path_effects=halo)
@@ -213,7 +233,9 @@ def _draw_notes(
         spots = centres[str(node)] + sides * (half + gaps)
         spots = np.clip(spots, half + np.array([0.02, floor]), page - half - 0.02)
         covered = [(np.abs(obstacles - spot) < half + 0.03).all(axis=1).sum() for spot in spots]
-        spot = spots[np.argmin(covered)]
+        clashes = sum((np.abs(spots - at) < half + size).all(axis=1) for at, size in placed)
+        spot = spots[np.argmin(np.array(covered) + 1000 * clashes)]
+        placed.append((spot, half))
         text.set_position(spot)
         filled = spot + half * (np.mgrid[-1:1:20j, -1:1:5j].reshape(2, -1).T)
         obstacles = np.vstack([obstacles, filled])
