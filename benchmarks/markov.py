@@ -95,11 +95,15 @@ def storm(count: int, units: int) -> str:
     return f"{time.process_time() - start:.4f} s"
 
 
-def numbers(count: int, units: int) -> str:
+def numbers(count: int, units: int, when: str | None = None) -> str:
     start = time.process_time()
-    solution = solve(pools(count, units), {"lam1": "1e-9", "lam2": "2e-9", "mu": 1})
+    solution = solve(pools(count, units), {"lam1": "1e-9", "lam2": "2e-9", "mu": 1}, when)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return f"{time.process_time() - start:.1f} s, {megabytes:.0f} MB, mttf {solution['mttf']}"
+
+
+def at_time(count: int, units: int) -> str:
+    return numbers(count, units, "1e9")
 
 
 def run(solver: Callable[[int, int], str], count: int, units: int) -> None:
@@ -110,7 +114,7 @@ def run(solver: Callable[[int, int], str], count: int, units: int) -> None:
 if __name__ == "__main__":
     peers = () if "--quick" in sys.argv else (sympy, storm)
     jobs = [(solver, *size) for size in ((1, 100), (2, 4), (2, 6)) for solver in (ours, *peers)]
-    for job in [*jobs, (numbers, 2, 100), (numbers, 2, 316)]:
+    for job in [*jobs, (numbers, 2, 100), (at_time, 2, 100), (numbers, 2, 316)]:
         process = multiprocessing.Process(target=run, args=job)
         process.start()
         process.join()

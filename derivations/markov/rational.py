@@ -179,7 +179,16 @@ def _factored(field: Field, above: Any, outer: Sequence[int], cofactor: Any, bel
     (top, tops), (bottom, bottoms) = above.factor(), below.factor()
     number = sympy.Rational(int(top), int(bottom))
     factors = []
-    for factor, power in [*tops, *((factor, -power) for factor, power in bottoms)]:
+    parts = [*tops, *((factor, -power) for factor, power in bottoms)]
+    # Two long factors that are mostly negative read better with both signs turned.
+    negative = [
+        k
+        for k, (factor, power) in enumerate(parts)
+        if power % 2 and sum(factor.coeffs()) < 0 and len(factor) > 2
+    ]
+    if number > 0 and len(negative) == 2:
+        parts = [(-f if k in negative else f, power) for k, (f, power) in enumerate(parts)]
+    for factor, power in parts:
         # People write 1 − c, not −(c − 1).
         if number < 0 and power % 2 and factor.coeffs()[-1] < 0:
             number, factor = -number, -factor

@@ -1,6 +1,6 @@
 """How each measure responds to each name: difference quotients with many spare digits."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
@@ -14,8 +14,8 @@ from derivations.markov.numeric import COMPILED_BITS, all_values, as_mpf, checke
 
 # A step is 2**-bits of the value. It shrinks until two steps give the same quotient.
 _STEP_BITS = (64, 128, 512, 2048, 4096)
-# The first try needs so few digits that compiled code can supply them.
-_RATIO = 1 + Fraction(1, 2**24)
+# The first tries need so few digits that compiled code can supply them.
+_QUICK_STEP_BITS = (30, 38, 46)
 _GROUPS = (
     ("availability", "unavailability"),
     ("mttf", "mttf_std"),
@@ -60,7 +60,7 @@ def sensitivities(
         return solved(name, value, COMPILED_BITS, tuple(wanted))
 
     def precisely(measure: str, bits: int, name: str = "", value: Fraction | None = None) -> Any:
-        only = tuple(m for m in groups[measure] if m in wanted)
+        only = (measure,) if "mttf" in measure else groups[measure]
         return solved(name, value, 2 * bits + 64, only)[measure]
 
     def quotient(measure: str, name: str, bits: int) -> Any:
@@ -81,13 +81,24 @@ def sensitivities(
         pair = groups[measure] if "mttf" not in measure else (measure,)
         known = [m for m in pair if quickly()[m] is not None]
         smaller = min(known, key=lambda m: quickly()[m].mid())
-        sides = (point[name] * _RATIO, point[name] / _RATIO)
-        if point[name] and all(_is_allowed(chain, point, name, side) for side in sides):
-            found = _elasticity(lambda x: quickly(name, x)[smaller], sides, quickly()[smaller])
-            if found is not None and (found.rel_accuracy_bits() >= 42 or found.rad() < negligible):
-                found = arb(0) if 0 in found else found * quickly()[smaller] / ball(point[name])
+        for bits in _QUICK_STEP_BITS if point[name] else ():
+            ratio = 1 + Fraction(1, 2**bits)
+            sides = (point[name] * ratio, point[name] / ratio)
+            if not all(_is_allowed(chain, point, name, side) for side in sides):
+                continue
+            above, below = (quickly(name, side)[smaller] for side in sides)
+            here = quickly()[smaller]
+            if not all(x is not None and x.is_finite() and x > 0 for x in (above, here, below)):
+                break
+            blurred, bias = _elasticity(above, here, below, ratio)
+            found = blurred + arb(0, bias)
+            if found.rel_accuracy_bits() >= 42 or found.rad() < negligible:
+                found = arb(0) if 0 in found else found * here / ball(point[name])
                 return found if smaller == measure else -found
-        return _limit(quotient(measure, name, bits) for bits in _STEP_BITS)
+            if bias < 256 * blurred.rad():  # A shorter step would only magnify the rounding.
+                break
+        found = _limit(quotient(smaller, name, bits) for bits in _STEP_BITS)
+        return found if found is None or smaller == measure else -found
 
     def sensitivity(measure: str, name: str) -> Sensitivity:
         found, value = slope(measure, name), quickly()[measure]
@@ -99,15 +110,12 @@ def sensitivities(
         return {m: {name: sensitivity(m, name) for name in chain.names} for m in wanted}
 
 
-def _elasticity(at: Callable[[Fraction], Any], sides: Iterable[Fraction], here: Any) -> Any:
-    """A central difference of logarithms, whose width includes an estimate of its bias."""
-    above, below = map(at, sides)
-    if not all(x is not None and x.is_finite() and x > 0 for x in (above, here, below)):
-        return None
+def _elasticity(above: Any, here: Any, below: Any, ratio: Fraction) -> tuple[Any, Any]:
+    """A central difference of logarithms, and an estimate of its bias."""
     rise, bend = (above / below).log(), (above * below / here**2).log().abs_upper()
-    step = 2 * ball(_RATIO).log()
+    step = 2 * ball(ratio).log()
     bias = bend if 0 in rise else bend * step + bend**2 / rise.abs_lower()
-    return (rise + arb(0, bias.abs_upper())) / step
+    return rise / step, (bias / step).abs_upper()
 
 
 def _limit(quotients: Any) -> Any:

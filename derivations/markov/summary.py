@@ -1,6 +1,7 @@
 """All that can be said of a chain at once: numbers where names have values, and formulas."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -110,13 +111,26 @@ def _note_coinciding_rates(
 
 
 def _most_general(chain: Chain, values: dict[str, Fraction]) -> Formulas:
-    # A formula for positive rates need not hold where one is zero, so its names stay fixed.
+    # A formula for positive rates need not hold where one is zero, so what zeroes it stays fixed.
     weights = {move.weight for move in chain.transitions}
-    fixed = {name for w in weights if value_of(w, values) == 0 for name in names_in(w)}
+    fixed = {name for w in weights if value_of(w, values) == 0 for name in _zeroing(w, values)}
     try:
         return Formulas(chain, {name: values[name] for name in fixed})
     except InputError:  # Such as probabilities p and q, whose sum is 1 only at these values.
         return Formulas(chain, values)
+
+
+def _zeroing(weight: Any, values: dict[str, Fraction]) -> list[str]:
+    """The names whose values make a weight zero: c, but not λ, in (1 − c)λ."""
+    point, needed = dict(values), []
+    for number, name in enumerate(names_in(weight)):
+        arbitrary = point | {name: Fraction(104_729 + number, 1_299_709 + number**2)}
+        with suppress(InputError):
+            if value_of(weight, arbitrary) == 0:
+                point = arbitrary
+                continue
+        needed.append(name)
+    return needed
 
 
 def _add_formulas(summary: Summary, formulas: Formulas, measures: list[str]) -> None:

@@ -23,7 +23,7 @@ class NotDetermined(InputError):
 def require_known_dwells(system: System) -> None:
     """Refuse a dwell of which only the mean and the standard deviation are known."""
     steps = (step for state in system.reachable for step in system.steps[state])
-    if not all(step.exponential or step.spread == 0 for step in steps):
+    if not system.continuous and not all(step.exponential or step.spread == 0 for step in steps):
         raise NotDetermined(
             "a dwell's mean and dwell_std do not settle it; make the dwell fixed or exponential, "
             "or a series of such"

@@ -6,15 +6,15 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from flint import arb, arb_mat, arb_poly, ctx, fmpq
+from flint import arb, arb_mat, ctx, fmpq
 
 from derivations.markov.dwells import DwellTransform, Moves, by_events
 from derivations.markov.elimination import Rows, TooLarge
 from derivations.markov.entries import ball
 from derivations.markov.extrapolation import Transform, at_time
-from derivations.markov.rational import Field
+from derivations.markov.series import by_series
 from derivations.markov.system import Step, System
-from derivations.markov.transforms import generating_function, require_known_dwells
+from derivations.markov.transforms import require_known_dwells
 
 # In products of two numbers.
 MAX_DENSE_WORK = 3e8
@@ -66,8 +66,14 @@ def _methods(system: System, time: Fraction, bits: int) -> Iterator[_Method]:
         yield from _markov_methods(system, {system.start: Fraction(1)}, count, bits)
     elif laws == {False}:
         yield partial(by_events, moves, time, 20_000)
-        yield partial(_by_ticks, moves, time, bits, 0.02 * (len(steps) > 50))
-        yield partial(_by_series, system, time)
+        yield partial(
+            _by_ticks,
+            moves,
+            time,
+            bits,
+            0.1 * (len(steps) > 50 or max(dwells) > 1000 * min(dwells - {0})),
+        )
+        yield partial(by_series, system, time)
         yield partial(_by_ticks, moves, time, bits, 1)
         yield partial(by_events, moves, time)
     else:
@@ -189,30 +195,3 @@ def _by_squaring(
             if power := power // 2:
                 matrix *= matrix
     return dict(zip(rows, chances.entries(), strict=True))
-
-
-def _by_series(system: System, time: Fraction) -> tuple[Any, Any]:
-    """Fixed dwells of several lengths: one coefficient of each generating function."""
-    field = Field(["z"], max_terms=100_000)
-    found = []
-    for down in (False, True):
-        function, tick = generating_function(system.mapped(field.constant), field, down)
-        found.append(_coefficient(function.numerator, function.denominator, time // tick))
-    return found[0], found[1]
-
-
-def _coefficient(numerator: Any, denominator: Any, index: int) -> Any:
-    """Bostan and Mori's method: multiplying by q(−z) makes q even, which halves the index."""
-
-    def coefficients(polynomial: Any) -> list[Any]:
-        terms = polynomial.to_dict()
-        return [terms.get((power,), 0) for power in range(polynomial.total_degree() + 1)]
-
-    above, below = coefficients(numerator), coefficients(denominator)
-    with ctx.workprec(ctx.prec + 2 * index.bit_length()):
-        while index and above:
-            mirrored = arb_poly([-c if power % 2 else c for power, c in enumerate(below)])
-            above = (arb_poly(above) * mirrored).coeffs()[index % 2 : index + 1 : 2]
-            below = (arb_poly(below) * mirrored).coeffs()[: index + 1 : 2]
-            index //= 2
-        return arb(above[0]) / below[0] if above else arb(0)

@@ -168,3 +168,10 @@ def test_numbers_that_do_not_need_the_missing_name():
         assert close(some[measure], every[measure])
     assert some["availability"] is None
     assert summarise(Chain([(0, 1, "x"), (1, 0, "3*x")], down=[1])).values["availability"] == 0.75
+
+
+def test_perfect_coverage_leaves_the_rates_free():
+    chain = read_chain(EXAMPLES / "models" / "duplex.csv", down="failed")
+    formulas = summarise(chain, {"c": 1, "lambda": "1e-3", "mu": 1}).formulas
+    assert formulas["mttf"] == (3 * lam + mu) / (2 * lam**2)
+    assert sp.numer(Formulas(chain).formula("mttf")) == lam * (2 * c + 1) + mu

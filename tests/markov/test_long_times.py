@@ -11,6 +11,7 @@ from derivations.markov import Chain, Transition, sensitivities, solve, stepping
 from derivations.markov.dwells import Moves, by_events
 from derivations.markov.entries import value_of
 from derivations.markov.numeric import as_mpf
+from derivations.markov.series import by_series
 from derivations.markov.ticking import by_ticks
 from derivations.report import close
 
@@ -92,6 +93,13 @@ def test_mixed_dwells_at_a_huge_time_and_their_sensitivity():
     assert close(effect.elasticity, found["availability"])
 
 
+def test_the_sensitivity_to_a_coverage_near_one_with_mixed_dwells():
+    moves = [Transition("up", "check", 1, 1000, exponential=True), ("check", "up", "c", 8)]
+    moves += [("check", "down", "1-c", 8), ("down", "up", 1, 24)]
+    found = sensitivities(Chain(moves, down=["down"], kind="semi-markov"), {"c": "0.9999"}, 8760)
+    assert close(*(found[m]["c"].derivative for m in ("point_unavailability", "unavailability")))
+
+
 def test_an_inspection_keeps_its_rhythm_beside_an_exponential_repair():
     moves = [("run", "check", 1, 9), ("check", "run", "1-p", 1), ("check", "fix", "p", 1)]
     moves.append(Transition("fix", "run", 1, 3, exponential=True))
@@ -123,9 +131,19 @@ def test_the_three_methods_for_fixed_dwells_agree(rows, time):
     system = Chain(moves, down=[3], kind="semi-markov").system(lambda x: value_of(x, {}))
     time = Fraction(time, 2)
     with transient.ctx.workprec(300):
-        expected = [mpmath.chop(as_mpf(x), 1e-60) for x in transient._by_series(system, time)]
+        expected = [mpmath.chop(as_mpf(x), 1e-60) for x in by_series(system, time)]
         for method in (by_events, by_ticks):
             assert close([as_mpf(x) for x in method(Moves.of(system), time)], expected)
+
+
+def test_long_fixed_dwells_at_a_late_time():
+    moves = [("a", "b", 1, 700), ("b", "a", "0.9", 1), ("b", "c", "0.1", 1), ("c", "a", 1, 24)]
+    chain = Chain(moves, down=["c"], kind="semi-markov")
+    expected = by_ticks(Moves.of(chain.system(lambda x: value_of(x, {}))), Fraction(10**6))[1]
+    assert close(solve(chain, time=10**6)["point_unavailability"], as_mpf(expected))
+    late = solve(chain, time=701 * 10**9)
+    assert close(late["point_unavailability"], late["unavailability"])
+    assert close(late["reliability"], mpmath.mpf("0.9") ** 10**9)
 
 
 def test_a_mean_and_a_deviation_do_not_settle_a_time_measure():

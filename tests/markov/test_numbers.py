@@ -8,7 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from derivations.errors import InputError
+from derivations.estimate import Estimate
 from derivations.markov import Chain, Transition, numeric, sensitivities, solve, transient
+from derivations.markov.simulation import Simulator
 from derivations.report import close
 
 RATES = st.sampled_from(["1e-9", "1e-4", "1/3", "1", "7", "1e5"])
@@ -179,3 +181,21 @@ def test_sensitivities_of_a_compiled_chain(monkeypatch):
     two = sensitivities(pools(15), values, measures=["availability", "mttf"])
     assert close(two["availability"]["lam"].derivative / -2, one.derivative)
     assert close(two["mttf"]["lam"].elasticity + two["mttf"]["mu"].elasticity, -1)
+
+
+@pytest.mark.parametrize("exponential", [False, True])
+def test_the_simulator_agrees_and_could_disagree(exponential):
+    moves = [
+        (0, 1, "1/4", 2, None, exponential),
+        (0, 0, "3/4", 1),
+        (1, 0, "0.9", 3),
+        (1, 2, "0.1", 0),
+    ]
+    chain = Chain(moves, down=[1], kind="semi-markov")
+    found, simulator = solve(chain, time="7.5"), Simulator(chain, {})
+    failures, is_down = simulator.histories(20_000, 7.5)
+    for measure, hits in (("unreliability", failures <= 7.5), ("point_unavailability", is_down)):
+        estimate = Estimate.of_proportion(hits.sum(), len(hits))
+        assert estimate.covers(found[measure])
+        assert not estimate.covers(1.2 * found[measure])
+    assert Estimate.of_mean(simulator.histories(20_000)[0]).covers(found["mttf"])
