@@ -32,13 +32,13 @@ def pools(count: int, units: int) -> Chain:
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    """The least time of up to five runs, and the result."""
-    times: list[float] = []
-    while len(times) < 5 and sum(times) < 1:
-        start = time.process_time()
+    """The mean time of the runs that fill a second, and the result."""
+    # Under a CPU limit the clock may tick only every 4 ms, too coarse for one short run.
+    runs, start = 0, time.process_time()
+    while not runs or time.process_time() - start < 1:
         result = work()
-        times.append(time.process_time() - start)
-    return min(times), result
+        runs += 1
+    return (time.process_time() - start) / runs, result
 
 
 def ours(count: int, units: int) -> str:

@@ -112,7 +112,7 @@ class DwellTransform:
         steps, start = self._system.steps, self._system.start
         self._leading = System(steps, frozenset(self._wanted), start, 1, True).steps_to_down
         self._work_left = _MAX_SERIES_WORK
-        if self.may_swing(arb(0), 512 / ball(time)):
+        if self.may_swing(arb(0), 256 / ball(time)):
             raise TooLarge("the fixed dwells still set the rhythm at that time")
 
     def averages(self, shift: Any, pace: Any, count: int) -> list[Any] | None:

@@ -23,7 +23,7 @@ from derivations.markov.entries import ball
 # What has decayed by exp(−FADED) cannot reach the twelfth digit.
 FADED = 35
 # The number of phases σt, and the distance between the k that are used.
-_STAGES = ((256, 8), (1024, 32), (4096, 64), (16_384, 128))
+_STAGES = ((64, 4), (256, 8), (1024, 32), (4096, 64), (16_384, 128))
 _PROBE = 32
 
 
@@ -53,8 +53,8 @@ def at_time(transform: Transform, time: Fraction, bits: int, *, discrete: bool =
                 estimates.append(sum(w * a for w, a in zip(weights, chosen, strict=False)))
             level = estimates[0] + arb(0, (estimates[0] - estimates[1]).abs_upper())
             if level.rel_accuracy_bits() > bits:
-                # A swing much faster than this is averaged away, and both estimates would miss it.
-                if transform.may_swing(tilt, 4 * math.isqrt(phases) / t):
+                # A swing faster than this is damped by the averaging, so both could miss it.
+                if transform.may_swing(tilt, 2 * math.isqrt(phases) / t):
                     break
                 return level * (t * (-tilt).log1p() if discrete else -tilt * t).exp()
             slope = phases * (averages[phases - 1] / averages[phases] - 1)

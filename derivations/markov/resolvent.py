@@ -88,7 +88,9 @@ class Resolvent:
             centre = frequency * math.sqrt(3)
             damping = float(FADED / (frequency * t)) + _SLOW_PER_STEP * (not system.continuous)
             shifted = factors.with_exits({s: exit + centre - tilt for s, exit in exits.items()})
-            if _band_gain(shifted, centre, len(rows)) > 0.96 / (2 / math.sqrt(3) + damping):
+            # Below 0.55, a mode decays faster than it swings, and averaging does not hide it.
+            harmless = max(0.55, 0.96 / (2 / math.sqrt(3) + damping))
+            if _band_gain(shifted, centre, len(rows)) > harmless:
                 return True
             frequency *= 3
         return False

@@ -43,7 +43,7 @@ def by_stepping(
     most = int(min(work / (matrix.nnz + 5000), 1e-13 / _WIDE.eps))
     weights = _weights(moves, poisson, most)
     # Stepping cannot reach the time, so it is only worth waiting a while for the start to fade.
-    most = most if len(weights) or work >= MAX_WORK else most // 20
+    most = most if len(weights) or work >= MAX_WORK else most // 5
     later = np.cumsum(weights[::-1])[::-1]
     starts = np.flatnonzero(first)
     total = np.zeros(2, np.longdouble)

@@ -41,7 +41,7 @@ def summarise(
     missing = [name for name in chain.names if name not in given]
     if missing:
         summary.notes.append(f"for numbers, give a value to {', '.join(missing)}")
-        if chain.names_before_failure <= given.keys():
+        if chain.start in chain.down or chain.names_before_failure <= given.keys():
             _add_first_failure(summary, chain, given, time)
     else:
         solution = solve(chain, given, time)
@@ -81,10 +81,12 @@ def _add_first_failure(
     down = set(chain.down)
     moves = [move for move in chain.transitions if move.source not in down]
     known = {state for move in moves for state in (move.source, move.target)}
-    if chain.start in known:
+    wanted = [m for m in summary.values if "availability" not in m]
+    if chain.start in down:
+        summary.values |= {measure: int(measure == "unreliability") for measure in wanted}
+    elif chain.start in known:
         stopped = Chain(moves, down=down & known, start=chain.start, kind=chain.kind)
         stopped.titles = chain.titles
-        wanted = [m for m in summary.values if "availability" not in m]
         needed = {name: given[name] for name in stopped.names}
         solution = solve(stopped, needed, time, measures=wanted)
         summary.values |= solution.values

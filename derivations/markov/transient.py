@@ -113,7 +113,11 @@ def _markov_methods(
 
     if work <= _QUICK_DENSE_WORK:
         yield squaring
-    yield partial(stepping, 0.2)
+    # On thousands of states extrapolating is quicker, unless one-way moves make it test for swings.
+    if len(rows) < 2000 or moves < 20_000 or not poisson:
+        yield partial(stepping, 0.2)
+    elif any(i not in rows[j] for i, row in rows.items() for j in row if system.steps[j]):
+        yield partial(stepping, 0.9)
     if work <= MAX_DENSE_WORK and (bits > 80 or work < MAX_DENSE_WORK / 10):
         yield squaring
     if poisson or moves > 4 * len(rows):

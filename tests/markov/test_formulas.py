@@ -167,6 +167,7 @@ def test_numbers_that_do_not_need_the_missing_name():
     for measure in ("mttf", "mttf_std", "unreliability"):
         assert close(some[measure], every[measure])
     assert some["availability"] is None
+    assert summarise(Chain([(0, 1, "x"), (1, 0, "y")], down=[0]), time=1).values["reliability"] == 0
     assert summarise(Chain([(0, 1, "x"), (1, 0, "3*x")], down=[1])).values["availability"] == 0.75
 
 

@@ -70,6 +70,14 @@ def test_a_lasting_swing_is_not_averaged_away():
     assert close(extrapolated(ring, 10**9)["point_availability"], "0.501")
 
 
+@pytest.mark.parametrize("time", [30, 860, 923, 10_000])
+def test_a_fading_swing_gives_all_digits_or_none(time):
+    ring = Chain([(k, (k + 1) % 25, 1) for k in range(25)], down=[0])
+    modes = (mpmath.exp(time * (root - 1)) for root in mpmath.unitroots(25))
+    found = extrapolated(ring, time)["point_unavailability"]
+    assert (found is None and 100 < time < 1000) or close(found, sum(modes).real / 25, 13)
+
+
 def fixed_repair(life, repair):
     moves = [Transition("up", "down", 1, life, exponential=True), ("down", "up", 1, repair)]
     return Chain(moves, down=["down"], kind="semi-markov")
