@@ -7,9 +7,10 @@ from typing import Any
 import sympy
 from sympy.printing.latex import LatexPrinter, greek_letters_set, tex_greek_dictionary
 
+from derivations.latex.breaking import breakable
 from derivations.results import DIGITS, format_value
 
-# A fraction with more LaTeX than this in one part may be wider than a column.
+# A fraction with more LaTeX than this may be wider than a column.
 _LONG_FRACTION = 110
 
 
@@ -20,8 +21,9 @@ def latex(expression: Any) -> str:
 
 def breakable_latex(expression: Any) -> str:
     """Like `latex`, but with no long fraction or bracket that TeX cannot break across lines."""
-    printed = _BreakablePrinter().doprint(expression)
-    return re.sub(r"\\(left|right)([()\[\]])", _fixed_size_bracket, printed)
+    return breakable(
+        latex(expression), lambda usual, slashed: slashed if len(usual) > _LONG_FRACTION else usual
+    ).replace(r"\*", " ")
 
 
 def latex_number(value: Any, digits: int = DIGITS) -> str:
@@ -30,10 +32,6 @@ def latex_number(value: Any, digits: int = DIGITS) -> str:
     text = re.sub(r"\binf\b", r"\\infty", text)
     text = re.sub(r"(?<=\d)e([+-]\d+)", lambda match: rf" \times 10^{{{int(match[1])}}}", text)
     return re.sub(r"(?<![\d.])1(\.0)? \\times ", "", text)
-
-
-def _fixed_size_bracket(match: re.Match[str]) -> str:
-    return (r"\bigl" if match[1] == "left" else r"\bigr") + match[2]
 
 
 def _word(word: str) -> str:
@@ -82,18 +80,3 @@ class _Printer(LatexPrinter):
             head, subscripts = numbered[1], [numbered[2], *subscripts]
         below = ",".join(_word(part) for part in subscripts)
         return f"{_word(head)}_{{{below}}}" if below else _word(head)
-
-
-class _BreakablePrinter(_Printer):
-    def _print_Mul(self, expr: sympy.Expr) -> str:
-        return self._slashed(expr) or str(super()._print_Mul(expr))
-
-    def _print_Pow(self, expr: sympy.Expr) -> str:
-        return self._slashed(expr) or str(super()._print_Pow(expr))
-
-    def _slashed(self, expr: sympy.Expr) -> str | None:
-        above, below = sympy.fraction(expr, exact=True)
-        if below == 1 or max(len(latex(above)), len(latex(below))) < _LONG_FRACTION:
-            return None
-        top = rf"\left[{self._print(above)}\right]" if above.is_Add else self._print(above)
-        return rf"{top} \mathbin{{\big/}} \left[{self._print(below)}\right]"

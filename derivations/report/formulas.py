@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy
 
-from derivations.latex import breakable_latex, latex, latex_number
+from derivations.latex import latex, latex_number
 from derivations.report.output import as_html, emit, require_plain_name
 from derivations.results import encode_value, format_value, formula_entry
 
@@ -22,7 +22,7 @@ def formula(name: str, left: Any, right: Any, *, eq: str = "", terms_per_line: i
     """Like `show`, and record `right` under `name` for `results.json` and `formulas.tex`."""
     right = sympy.sympify(right, strict=not isinstance(right, sympy.MatrixBase))
     entry = formula_entry(right)
-    record = _record(name, entry, left=_side(left), breakable=breakable_latex(right))
+    record = _record(name, entry, left=_side(left))
     _typeset(_equation(left, right, terms_per_line), f"{name} = {entry['text']}", eq, record)
 
 
@@ -34,7 +34,7 @@ def equations(name: str, system: Iterable[Any], *, eq: str = "") -> None:
         "text": "; ".join(f"{left} = {right}" for left, right in pairs),
         "latex": rf"\begin{{aligned}} {lines} \end{{aligned}}",
     }
-    record = _record(name, entry, left="", breakable="")
+    record = _record(name, entry, left="")
     _typeset(entry["latex"], entry["text"], eq, record)
 
 
@@ -69,9 +69,9 @@ def _side(side: Any) -> str:
     return side if isinstance(side, str) else latex(side)
 
 
-def _record(name: str, entry: dict[str, str], left: str, breakable: str) -> dict[str, Any]:
+def _record(name: str, entry: dict[str, str], left: str) -> dict[str, Any]:
     record = {"kind": "formula", "name": require_plain_name(name), "left": left}
-    return record | entry | {"breakable": breakable}
+    return record | entry
 
 
 def _typeset(math: str, text: str, eq: str, record: dict[str, Any] | None = None) -> None:

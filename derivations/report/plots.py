@@ -79,7 +79,8 @@ def bars(lengths: Mapping[str, Any], *, xlabel: str) -> Chart:
         labels = [f"${latex_number(value, 3)}$" for value in values]
         axes.bar_label(drawn, labels, padding=2, fontsize="small")
         axes.axvline(0, color=style.INK, linewidth=0.6)
-        axes.use_sticky_edges = False
+        # Room for the labels, but none on a side that has no bar.
+        axes.use_sticky_edges = min(values, default=0) >= 0
         axes.margins(x=0.3)
         axes.invert_yaxis()
         axes.grid(axis="y", visible=False)

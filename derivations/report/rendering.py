@@ -33,7 +33,7 @@ class Sheet:
         if chosen.greyscale:
             turn_grey(figure)
         width, height = size = tuple(figure.get_size_inches())
-        is_plot = any(axes.axison for axes in figure.axes)
+        is_plot = bool(figure.axes) and figure.axes[0].axison
         if chosen.size == "two-column":
             size = (max(style.PAGE_WIDTH, width * (not is_plot)), height)
         elif chosen.size == "slide":

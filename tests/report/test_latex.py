@@ -2,7 +2,7 @@ import nbformat
 import pytest
 import sympy as sp
 
-from derivations.latex import latex
+from derivations.latex import breakable_latex, latex
 from derivations.latex.breaking import breakable, lines_of
 from derivations.latex.documents import formulas_tex, table_tex
 from derivations.runner.catalog import collection
@@ -59,6 +59,11 @@ def test_a_slash_keeps_the_meaning_of_its_fraction():
     assert slashed(r"\frac{a + b}{c} + d") == r"\bigl[a + b\bigr]/\bigl[c\bigr] + d"
     assert slashed(r"\frac{a}{c} d") == r"\Bigl(\bigl[a\bigr]/\bigl[c\bigr]\Bigr) d"
     assert slashed(r"e^{\frac{a}{c}}") == r"e^{\frac{a}{c}}"
+
+
+def test_without_tex_to_measure_only_a_long_fraction_gets_a_slash():
+    assert breakable_latex(x[0] / x[1]) == latex(x[0] / x[1])
+    assert r"\frac" not in breakable_latex(LONG / (LONG + 1))
 
 
 def test_a_system_is_split_between_its_equations_only():
