@@ -5,7 +5,7 @@ from fractions import Fraction
 from operator import mul
 from typing import Any
 
-from flint import fmpz_mpoly_ctx
+from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx
 
 from derivations.markov.elimination import TooLarge
 
@@ -173,10 +173,22 @@ class Rational:
         return _factored(self.field, self.numerator, outer, 1, self.denominator)
 
 
+def factors_of(polynomial: Any, *, squarefree: bool = False) -> tuple[Any, list[tuple[Any, int]]]:
+    """The content of an integer polynomial, and its factors with their powers."""
+    # Over the integers, python-flint 0.9 overflows as it sorts factors with long coefficients.
+    ring = polynomial.context()
+    rational = fmpq_mpoly_ctx.get(ring.names(), "lex").from_dict(polynomial.to_dict())
+    content, factors = rational.factor_squarefree() if squarefree else rational.factor()
+    return content.numer(), [
+        (ring.from_dict({powers: c.numer() for powers, c in factor.terms()}), power)
+        for factor, power in factors
+    ]
+
+
 def _factored(field: Field, above: Any, outer: Sequence[int], cofactor: Any, below: Any) -> Any:
     import sympy
 
-    (top, tops), (bottom, bottoms) = above.factor(), below.factor()
+    (top, tops), (bottom, bottoms) = factors_of(above), factors_of(below)
     number = sympy.Rational(int(top), int(bottom))
     factors = []
     parts = [*tops, *((factor, -power) for factor, power in bottoms)]

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 
-from derivations.markov.rational import Rational
+from derivations.markov.rational import Rational, factors_of
 
 
 def inverse_laplace(transform: Rational, time: Any) -> Any:
@@ -47,7 +47,7 @@ def _sum_of_residues(transform: Rational, kernel: Callable[[Any, int], Any], tim
     field = transform.field
     variable = field.variables[-1]
     terms = []
-    for factor, multiplicity in transform.denominator.factor()[1]:
+    for factor, multiplicity in factors_of(transform.denominator)[1]:
         coefficients = _by_power(Rational(field, factor, field.unit))
         if len(coefficients) == 1:
             continue

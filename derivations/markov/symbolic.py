@@ -19,7 +19,7 @@ from derivations.markov.lumping import lumped
 from derivations.markov.measures import Measures
 from derivations.markov.numeric import why_infinite
 from derivations.markov.packed import PackedElimination
-from derivations.markov.rational import MAX_TERMS, Field, Rational
+from derivations.markov.rational import MAX_TERMS, Field, Rational, factors_of
 from derivations.markov.system import System
 from derivations.markov.transforms import (
     NotDetermined,
@@ -134,7 +134,7 @@ class Formulas:
         point: list[Any] = [values.get(str(x)) for x in self._variables]
         if None in point:
             return False
-        distinct = math.prod((f for f, _ in below.factor_squarefree()[1]), start=below**0)
+        distinct = math.prod((f for f, _ in factors_of(below, squarefree=True)[1]), start=below**0)
         at_point = [Fraction(0)] * (distinct.degrees()[-1] + 1)
         for (*powers, power), coefficient in distinct.terms():
             at_point[power] += int(coefficient) * math.prod(map(pow, point, map(int, powers)))

@@ -1,3 +1,5 @@
+import math
+
 import mpmath
 import pytest
 import sympy as sp
@@ -16,6 +18,7 @@ from derivations.markov import (
     summarise,
     symbolic,
 )
+from derivations.markov.rational import Field, factors_of
 from derivations.markov.symbolic import OVER_TIME, STEADY
 from derivations.markov.system import System
 from derivations.report import close, identical
@@ -176,3 +179,22 @@ def test_perfect_coverage_leaves_the_rates_free():
     formulas = summarise(chain, {"c": 1, "lambda": "1e-3", "mu": 1}).formulas
     assert formulas["mttf"] == (3 * lam + mu) / (2 * lam**2)
     assert sp.numer(Formulas(chain).formula("mttf")) == lam * (2 * c + 1) + mu
+
+
+def test_factors_that_differ_only_in_long_coefficients():
+    moves = [(0, 1, "a + 1e12*b"), (1, 2, "a + 3e30*b"), (2, 0, "a/7")]
+    formulas = Formulas(Chain(moves, down=[2]))
+    a, b = sp.symbols("a b")
+    mttf = 1 / (a + 10**12 * b) + 1 / (a + 3 * 10**30 * b)
+    assert sp.cancel(formulas.formula("mttf") - mttf) == 0
+    assert len(formulas.formula("reliability").atoms(sp.exp)) == 2
+
+
+@given(st.lists(st.tuples(*[st.integers(-(10**25), 10**25).filter(bool)] * 3), max_size=3))
+def test_factors_multiply_back(rows):
+    field = Field(["x", "y"])
+    x, y = field.ring.gens()
+    whole = math.prod((a * x + b * y + c for a, b, c in rows), start=field.unit * -6)
+    for squarefree in (False, True):
+        content, factors = factors_of(whole, squarefree=squarefree)
+        assert math.prod((f**power for f, power in factors), start=field.unit * content) == whole
