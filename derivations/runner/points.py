@@ -17,6 +17,7 @@ from derivations.runner.outputs import input_warnings, records
 
 SKIP_TAG = "skip-in-sweep"
 _PRELOADED = ("derivations", "mpmath", "networkx", "numpy", "scipy", "sympy")
+_IMPORTED_LATE_BY_SYMPY = ("sympy.physics.units", "sympy.tensor.tensor", "sympy.codegen.ast")
 
 T = TypeVar("T")
 Point = Mapping[str, Any]
@@ -56,7 +57,8 @@ def compute_locally(
 
 def _libraries(notebook: Notebook) -> list[str]:
     """The notebook's imports that are safe to do once for all points: ours, not the user's."""
-    return [name for name in imported_modules(notebook) if name.split(".")[0] in _PRELOADED]
+    modules = [name for name in imported_modules(notebook) if name.split(".")[0] in _PRELOADED]
+    return [*modules, *_IMPORTED_LATE_BY_SYMPY] if "sympy" in modules else modules
 
 
 def compute_on_cluster(
