@@ -35,8 +35,9 @@ def _code_point(character: str) -> str:
     return f"{{[U+{ord(character):04X}]}}"
 
 
-_TEXT = UnicodeToLatexEncoder(unknown_char_policy=_code_point)
-_INSIDE_MATH = UnicodeToLatexEncoder(non_ascii_only=True, unknown_char_policy=_code_point)
+_UNKNOWN = {"unknown_char_policy": _code_point, "unknown_char_warning": False}
+_TEXT = UnicodeToLatexEncoder(**_UNKNOWN)
+_INSIDE_MATH = UnicodeToLatexEncoder(non_ascii_only=True, **_UNKNOWN)
 
 
 def formulas_tex(notebook: str, formulas: Iterable[Mapping[str, str]]) -> str:

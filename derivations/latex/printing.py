@@ -12,6 +12,7 @@ from derivations.results import DIGITS, format_value
 
 # A fraction with more LaTeX than this may be wider than a column.
 _LONG_FRACTION = 110
+_WORD = re.compile(r"\\(?:mathrm|text)\{")
 
 
 def latex(expression: Any) -> str:
@@ -65,6 +66,17 @@ class _Printer(LatexPrinter):
         if len(expr.free_symbols) == 1 and expr.is_polynomial():  # its powers stay in order
             return terms if terms[-1].could_extract_minus_sign() else terms[::-1]
         return sorted(terms, key=lambda term: term.could_extract_minus_sign())
+
+    def _print_Mul(self, expr: sympy.Expr) -> str:
+        # Without a space, the product of MTTF and MTTR would read as one word.
+        bases = [factor.as_base_exp()[0] for factor in expr.args]
+        has_word = any(x.is_Symbol and _WORD.match(self._print(x)) for x in bases)
+        outer = self._settings["mul_symbol_latex"]
+        self._settings["mul_symbol_latex"] = r" \, " if has_word else " "
+        try:
+            return str(super()._print_Mul(expr))
+        finally:
+            self._settings["mul_symbol_latex"] = outer
 
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
         # SymPy would gather the subscripts of a whole expression, such as E[T_1+T_2], into one.

@@ -8,7 +8,7 @@ import numpy as np
 
 from derivations.latex import latex, latex_number
 from derivations.report import style
-from derivations.report.fonts import lend_fonts, math_label
+from derivations.report.fonts import math_label
 from derivations.report.plots import Chart, canvas, literal
 
 _RADIUS = 0.24  # inches
@@ -36,7 +36,6 @@ def state_diagram(
         axes = _placed(rates, positions, down)
     else:
         axes = _column(rates, positions, down)
-    lend_fonts(axes.figure)
     data = {
         "from": [str(source) for source, _ in rates],
         "to": [str(target) for _, target in rates],

@@ -12,14 +12,14 @@ def math_label(expression: Any) -> str:
     return literal(str(expression)) if _missing(str(expression)) else f"${latex(expression)}$"
 
 
-def lend_fonts(figure: Any) -> None:
-    """Give each text of a figure the installed fonts that it needs beside the usual one."""
+def lend_fonts(artist: Any) -> None:
+    """Give each text in `artist` the installed fonts that it needs beside the usual one."""
     from matplotlib import font_manager
     from matplotlib.text import Text
 
-    for text in figure.findobj(Text):
+    installed = sorted(font_manager.fontManager.ttflist, key=lambda font: font.fname)
+    for text in artist.findobj(Text):
         missing, families = _missing(text.get_text()), [style.RC["font.family"]]
-        installed = sorted(font_manager.fontManager.ttflist, key=lambda font: font.fname)
         for font in installed if missing else []:
             # Matplotlib's own last resort draws a box for every letter.
             if missing and "Last Resort" not in font.name and _lacks(font.fname, missing) < missing:

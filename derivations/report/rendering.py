@@ -6,6 +6,7 @@ from typing import Any
 
 from derivations.figure_styles import FigureStyle
 from derivations.report import style
+from derivations.report.fonts import lend_fonts
 from derivations.report.greyscale import turn_grey
 from derivations.report.math_labels import shared_math_labels
 from derivations.report.plots import styled
@@ -30,6 +31,7 @@ class Sheet:
         from matplotlib.transforms import Bbox
 
         self._figure, self._frame, self._zoom = figure, None, 1.0
+        lend_fonts(figure)
         if chosen.greyscale:
             turn_grey(figure)
         width, height = size = tuple(figure.get_size_inches())

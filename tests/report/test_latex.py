@@ -66,6 +66,11 @@ def test_without_tex_to_measure_only_a_long_fraction_gets_a_slash():
     assert r"\frac" not in breakable_latex(LONG / (LONG + 1))
 
 
+def test_words_in_a_product_stand_apart():
+    mttf, mttr, a, b = sp.symbols("MTTF MTTR a b")
+    assert latex(mttf * mttr**2 + a * b) == r"\mathrm{MTTF} \, \mathrm{MTTR}^{2} + a b"
+
+
 def test_a_system_is_split_between_its_equations_only():
     matrix = latex(sp.eye(2))
     system = rf"\begin{{aligned}} a &= {matrix} \\ b &= 2 \end{{aligned}}"

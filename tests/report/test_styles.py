@@ -1,4 +1,5 @@
 import re
+from functools import partial
 from xml.etree import ElementTree
 
 import numpy as np
@@ -9,6 +10,8 @@ from PIL import Image
 from derivations import report
 from derivations.errors import InputError
 from derivations.figure_styles import FigureStyle
+from derivations.network import Network
+from derivations.report.drawings.network import network_diagram
 from derivations.report.figures import save
 from tests.support import derive, write_notebook
 
@@ -87,3 +90,15 @@ def test_the_flag_reaches_the_notebook(tmp_path):
     assert done.returncode == 0, done.stderr
     png = Image.open(tmp_path / "results/mine/figures/f.png").convert("RGB")
     assert (png.width, np.ptp(np.array(png), axis=2).max()) == (2100, 0)
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_any_figure_borrows_a_font_for_letters_that_ours_lacks(tmp_path):
+    bars = partial(report.bars, {"თბილისი": 1}, xlabel="x")
+    assert "თბილისი" in saved(bars, tmp_path).get_textpage().get_text_range()
+    # A network measures its labels before it is rendered.
+    labels = network_diagram(Network([("თბილისი", "Batumi")]), []).figure.axes[0].texts
+    assert {label.get_text(): len(label.get_fontfamily()) > 1 for label in labels} == {
+        "თბილისი": True,
+        "Batumi": False,
+    }

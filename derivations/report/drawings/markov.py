@@ -8,7 +8,7 @@ import mpmath
 import sympy
 
 from derivations.report.diagrams import state_diagram
-from derivations.report.fonts import lend_fonts, math_label
+from derivations.report.fonts import math_label
 from derivations.report.plots import Chart, bars, canvas
 
 
@@ -23,9 +23,7 @@ def elasticity_bars(elasticities: Mapping[str, Any], measure: str) -> Chart:
     """A bar for each name, the longest first."""
     ranked = sorted(elasticities, key=lambda name: -abs(elasticities[name]))
     lengths = {math_label(sympy.Symbol(name)): elasticities[name] for name in ranked}
-    chart = bars(lengths, xlabel=f"Elasticity of the {measure} (% per %)")
-    lend_fonts(chart.figure)
-    return chart
+    return bars(lengths, xlabel=f"Elasticity of the {measure} (% per %)")
 
 
 def probability_curves(times: Sequence[Any], lines: Mapping[str, Sequence[Any]]) -> Chart:

@@ -9,6 +9,7 @@ import numpy as np
 from derivations.latex import latex_number
 from derivations.network import Network
 from derivations.report import style
+from derivations.report.fonts import lend_fonts
 from derivations.report.plots import Chart, canvas, literal
 
 Positions = Mapping[str, tuple[float, float]]
@@ -228,6 +229,7 @@ def _draw_notes(
     for node, note in notes.items():
         halo = [withStroke(linewidth=2, foreground="white")]
         text = axes.text(0, 0, note, ha="center", va="center", size=8, zorder=5, path_effects=halo)
+        lend_fonts(text)
         half = text.get_window_extent().size / axes.figure.dpi / 2
         gaps = (radius + 2.5) / 72 / np.hypot(*sides.T)[:, None]
         spots = centres[str(node)] + sides * (half + gaps)
