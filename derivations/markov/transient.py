@@ -19,6 +19,7 @@ from derivations.markov.transforms import require_known_dwells
 # In products of two numbers.
 MAX_DENSE_WORK = 3e8
 _QUICK_DENSE_WORK = 1e7
+_SURE_STEPPING_WORK = 1e9
 # A first step this many halvings shorter than the fastest move needs only a few Taylor terms.
 _EXTRA_HALVINGS = 24
 
@@ -113,8 +114,11 @@ def _markov_methods(
 
     if work <= _QUICK_DENSE_WORK:
         yield squaring
-    # On thousands of states extrapolating is quicker, unless one-way moves make it test for swings.
-    if len(rows) < 2000 or moves < 20_000 or not poisson:
+    # Extrapolating is slow while the chain still drifts from its start, so step if that gets there.
+    if len(rows) >= 2000 and moves * sum(map(len, rows.values())) < _SURE_STEPPING_WORK:
+        yield partial(stepping, 2)
+    # Later it is quicker on thousands of states, unless one-way moves make it test for swings.
+    elif len(rows) < 2000 or moves < 20_000 or not poisson:
         yield partial(stepping, 0.2)
     elif any(i not in rows[j] for i, row in rows.items() for j in row if system.steps[j]):
         yield partial(stepping, 0.9)
