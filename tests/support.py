@@ -27,6 +27,7 @@ def write_notebook(path, *sources, parameters=None):
 
 def run(*command, **options):
     words = [str(word) for word in command]
+    options.setdefault("timeout", 900)  # so that a hang fails one test, and the rest still run
     return subprocess.run(words, capture_output=True, encoding="utf-8", check=False, **options)
 
 

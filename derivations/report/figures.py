@@ -11,9 +11,8 @@ from derivations.protocol import FIGURE_FOLDER, FIGURE_STYLE
 from derivations.report.output import emit, require_plain_name
 from derivations.report.plots import Chart, styled
 from derivations.report.rendering import Sheet
+from derivations.report.style import SCREEN_DPI
 from derivations.results import encode_value
-
-_SCREEN_DPI = 150
 
 
 def figure(name: str, chart: Chart) -> None:
@@ -24,7 +23,7 @@ def figure(name: str, chart: Chart) -> None:
     emit(
         {"image/png": base64.b64encode(png).decode(), "text/plain": f"Figure: {name}"},
         {"kind": "figure", "name": name},
-        {"image/png": {"width": round(chart.figure.get_figwidth() * _SCREEN_DPI)}},
+        {"image/png": {"width": round(chart.figure.get_figwidth() * SCREEN_DPI)}},
     )
     if folder := os.environ.get(FIGURE_FOLDER):
         _write(chart, sheet, png, Path(folder), name)

@@ -8,10 +8,12 @@ from typing import Any
 
 from IPython.display import display
 
+from derivations.figure_styles import DEFAULT_STYLE
 from derivations.protocol import FIGURE_FOLDER
-from derivations.report.figures import figure
 from derivations.report.output import emit
 from derivations.report.plots import Chart
+from derivations.report.rendering import Sheet
+from derivations.report.style import SCREEN_DPI
 
 
 def explorer(draw: Callable[..., Chart], /, **ranges: tuple[float, float, float]) -> None:
@@ -38,7 +40,22 @@ def explorer(draw: Callable[..., Chart], /, **ranges: tuple[float, float, float]
         decimals = max(0, -Decimal(str(step)).adjusted())
         sliders[name].readout_format = "d" if whole else f".{decimals + 1}f"
 
-    def redraw(**values: Any) -> None:
-        figure("explorer", draw(**values))
+    # Not an Output widget: with one, papermill now and then waits forever (nbclient#312).
+    picture, problem = ipywidgets.Image(format="png"), ipywidgets.Label()
 
-    display(ipywidgets.VBox([*sliders.values(), ipywidgets.interactive_output(redraw, sliders)]))
+    def redraw() -> None:
+        chart = draw(**{name: slider.value for name, slider in sliders.items()})
+        picture.value = Sheet(chart.figure, DEFAULT_STYLE).render("png")
+        picture.width = round(chart.figure.get_figwidth() * SCREEN_DPI)
+
+    def on_move(_: Any) -> None:
+        try:
+            redraw()
+            problem.value, picture.layout.visibility = "", "visible"
+        except Exception as error:  # JupyterLab would show it only in its log
+            problem.value, picture.layout.visibility = f"{type(error).__name__}: {error}", "hidden"
+
+    redraw()
+    for slider in sliders.values():
+        slider.observe(on_move, "value")
+    display(ipywidgets.VBox([*sliders.values(), ipywidgets.VBox([problem, picture])]))

@@ -9,6 +9,7 @@ PAGE_WIDTH = 7.0  # both columns
 SLIDE = (10.0, 5.625)
 SLIDE_ZOOM = 2.0  # 9 pt type becomes 18 pt
 PNG_DPI = 300
+SCREEN_DPI = 150
 
 # From Okabe and Ito's palette for colour-blind readers. Dashes tell the curves apart in greyscale.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")

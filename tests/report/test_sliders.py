@@ -24,6 +24,21 @@ def test_a_slider_redraws_the_chart(monkeypatch):
     assert calls == [(2, 0.5), (7, 0.5)]
 
 
+def test_the_picture_follows_and_gives_way_to_an_error(monkeypatch):
+    shown = []
+    monkeypatch.delenv(FIGURE_FOLDER, raising=False)
+    monkeypatch.setattr(sliders, "display", shown.append)
+    report.explorer(lambda x=1: report.bars({"a": 1 / x}, xlabel="x"), x=(0, 2, 1))
+    slider, below = shown[0].children
+    problem, picture = below.children
+    first = bytes(picture.value)
+    slider.value = 0
+    assert (problem.value[:17], picture.layout.visibility) == ("ZeroDivisionError", "hidden")
+    slider.value = 2
+    assert (problem.value, picture.layout.visibility) == ("", "visible")
+    assert first[:4] == b"\x89PNG" and bytes(picture.value) != first
+
+
 def test_the_runner_draws_once_and_gets_no_widget(monkeypatch, tmp_path):
     calls, shown = [], []
     monkeypatch.setenv(FIGURE_FOLDER, str(tmp_path))
