@@ -73,8 +73,7 @@ def assign(notebooks: Sequence[Notebook], given: Mapping[str, Any]) -> list[dict
 
 def imported_modules(notebook: Notebook) -> list[str]:
     """What the notebook imports at its top level. Of `from a import b`, both a and a.b."""
-    cells = json.loads(notebook.path.read_bytes())["cells"]
-    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    code = [source for kind, source, _ in _cells(notebook.path) if kind == "code"]
     modules = []
     for node in (node for source in code for node in _parse(source).body):
         match node:
@@ -103,14 +102,19 @@ def without_number(stem: str) -> str:
     return re.sub(r"^\d+_(?=\w)", "", stem)
 
 
-def _read(path: Path) -> Notebook:
+def _cells(path: Path) -> list[tuple[str, str, list[str]]]:
+    """The type, source and tags of each cell."""
     try:
-        cells = [
+        return [
             (cell["cell_type"], "".join(cell["source"]), cell["metadata"].get("tags", []))
             for cell in json.loads(path.read_bytes())["cells"]
         ]
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(f"cannot read {path} as a notebook: {error}") from None
+
+
+def _read(path: Path) -> Notebook:
+    cells = _cells(path)
     prose = "\n".join(source for kind, source, _ in cells if kind == "markdown")
     heading = re.search(r"^# (.+)", prose, re.MULTILINE)
     code = [source for kind, source, _ in cells if kind == "code"]

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,21 +17,20 @@ from derivations.results import FORMAT, dumps
 RESULTS = "results.json"
 
 
+def outputs_of(document: Any) -> Iterator[Any]:
+    """The outputs of all of a notebook's cells, in order."""
+    return (output for cell in document.cells for output in cell.get("outputs", []))
+
+
 def records(document: Any, kind: str) -> list[dict[str, Any]]:
     """What the notebook's calls of `report` recorded, of one kind, in order."""
-    found = [
-        output["data"][RECORD]
-        for cell in document.cells
-        for output in cell.get("outputs", [])
-        if RECORD in output.get("data", {})
-    ]
+    found = [o["data"][RECORD] for o in outputs_of(document) if RECORD in o.get("data", {})]
     return [record for record in found if record["kind"] == kind]
 
 
 def input_warnings(document: Any) -> list[str]:
     """What the notebook's readers warned of, which would otherwise stay unseen in its outputs."""
-    outputs = (output for cell in document.cells for output in cell.get("outputs", []))
-    printed = "".join(output["text"] for output in outputs if output.get("name") == "stderr")
+    printed = "".join(o["text"] for o in outputs_of(document) if o.get("name") == "stderr")
     return re.findall(rf": {InputWarning.__name__}: (.*)", printed)
 
 

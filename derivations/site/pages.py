@@ -15,7 +15,7 @@ import nbformat
 
 from derivations.protocol import RECORD
 from derivations.report.output import as_html
-from derivations.runner.outputs import records
+from derivations.runner.outputs import outputs_of, records
 from derivations.site.sources import Source
 
 TITLE = "Reliability Derivations"
@@ -49,7 +49,7 @@ def write_pages(sources: Sequence[Source], folder: Path) -> None:
 def _for_reading(source: Source) -> Any:
     document = copy.deepcopy(source.document)
     document.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
-    for output in _outputs(document):
+    for output in outputs_of(document):
         if name := _figure_name(output):
             output.metadata = {}
             width = _png_width(output) // 2  # half the pixels, for sharp type
@@ -109,7 +109,7 @@ def _gallery(sources: Sequence[Source], files: Path) -> Iterator[str]:
     yield "# Figures"
     yield "Every figure, to take away. `derive run --style` makes other sizes, and grey ones."
     for source in sources:
-        figures = {_figure_name(o): o for o in _outputs(source.document) if _figure_name(o)}
+        figures = {_figure_name(o): o for o in outputs_of(source.document) if _figure_name(o)}
         if figures:
             yield from _heading(source)
             cards = [_card(source, name, output, files) for name, output in figures.items()]
@@ -134,10 +134,6 @@ def _heading(source: Source) -> Iterator[str]:
     yield f"## {_markdown(source.title)}"
     link = f'<a href="notebooks/{quote(source.page)}.html">{html.escape(source.page)}</a>'
     yield f"<p>From {link}.</p>"
-
-
-def _outputs(document: Any) -> Iterator[Any]:
-    return (output for cell in document.cells for output in cell.get("outputs", []))
 
 
 def _figure_name(output: Any) -> str:
