@@ -14,18 +14,28 @@ def math_label(expression: Any) -> str:
 
 def lend_fonts(artist: Any) -> None:
     """Give each text in `artist` the installed fonts that it needs beside the usual one."""
-    from matplotlib import font_manager
     from matplotlib.text import Text
 
-    installed = sorted(font_manager.fontManager.ttflist, key=lambda font: font.fname)
     for text in artist.findobj(Text):
-        missing, families = _missing(text.get_text()), [style.RC["font.family"]]
-        for font in installed if missing else []:
-            # Matplotlib's own last resort draws a box for every letter.
-            if missing and "Last Resort" not in font.name and _lacks(font.fname, missing) < missing:
-                missing = _lacks(font.fname, missing)
-                families.append(font.name)
-                text.set_fontfamily(families)
+        if families := _families_for(_missing(text.get_text())):
+            text.set_fontfamily([style.RC["font.family"], *families])
+
+
+def _families_for(letters: set[str]) -> list[str]:
+    from matplotlib.font_manager import fontManager
+
+    families: list[str] = []
+    if not letters:
+        return families
+    # Matplotlib's own last resort draws a box for every letter.
+    installed = (font for font in fontManager.ttflist if "Last Resort" not in font.name)
+    for font in sorted(installed, key=lambda font: font.fname):
+        if (lacking := _lacks(font.fname, letters)) < letters:
+            letters = lacking
+            families.append(font.name)
+        if not letters:
+            break
+    return families
 
 
 def _missing(text: str) -> set[str]:

@@ -37,10 +37,11 @@ class Sheet:
         width, height = size = tuple(figure.get_size_inches())
         is_plot = bool(figure.axes) and figure.axes[0].axison
         if chosen.size == "two-column":
-            size = (max(style.PAGE_WIDTH, width * (not is_plot)), height)
+            size = (style.PAGE_WIDTH if is_plot else max(style.PAGE_WIDTH, width), height)
         elif chosen.size == "slide":
             wide, high = style.SLIDE
-            self._zoom = min(style.SLIDE_ZOOM, high / height, wide / (1 if is_plot else width))
+            fits = high / height if is_plot else min(high / height, wide / width)
+            self._zoom = min(style.SLIDE_ZOOM, fits)
             size = (wide / self._zoom, high / self._zoom)
         if size == (width, height):
             return
