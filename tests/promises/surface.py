@@ -1,7 +1,7 @@
 """What a release offers, spelt as `name`, or as `name(required,optional=,*,keyword=)`.
 
 To pin a release, keep what this prints in a YAML file beside it:
-`PYTHONPATH=RELEASE python tests/promises/surface.py`.
+`PYTHONPATH=RELEASE python tests/promises/surface.py > tests/promises/COMMIT.yaml`.
 """
 
 import ast
@@ -18,8 +18,10 @@ import yaml
 
 import derivations
 from derivations.bundled import ROOT
+from derivations.latex.documents import formulas_tex
 from derivations.protocol import RECORD
 from derivations.runner.catalog import find
+from derivations.site.reference import whole
 
 
 def is_ours(thing):
@@ -104,8 +106,9 @@ def offered(owner, names):
 def commands():
     modules = [import_module(name) for name in module_names() if ".cli" in name]
     app = next(module.app for module in modules if hasattr(module, "app"))
+    group = typer.main.get_command(app)
     found = {}
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in {"derive": group, **group.commands}.items():
         words = [
             spelling + "=" * (not each.required)
             for each in command.params
@@ -124,13 +127,24 @@ def cells(path):
     return json.loads(path.read_bytes())["cells"]
 
 
+def latex_macros(tex):
+    """What a paper can write once it has input this `formulas.tex`."""
+    commands = re.findall(r"\\def(\\Derived(?:Equation)?)#1#2", tex)
+    formulas = re.findall(r"^\\DerivedOnce\{([^:}]+):([^:}]+)\}", tex, re.MULTILINE)
+    return commands + [f"{{{prefix}}}{{{name}}}" for prefix, name in formulas]
+
+
 def notebook(path):
-    """Its parameters, and the names of what it records."""
-    parameters = "".join(f",{name}=" for name in find(str(path)).parameters)
+    """Its parameters, the names of what it records, and its LaTeX macros."""
+    entry = find(str(path))
+    parameters = "".join(f",{name}=" for name in entry.parameters)
     outputs = [output for cell in cells(path) for output in cell.get("outputs", [])]
     records = [output.get("data", {}).get(RECORD, {}) for output in outputs]
     named = [record for record in records if record.get("kind") != "check" and "name" in record]
-    return {"parameters": f"(*{parameters})"} | {f"{r['kind']}/{r['name']}": "" for r in named}
+    names = [f"{record['kind']}/{record['name']}" for record in named]
+    formulas = [record for record in named if record["kind"] == "formula"]
+    names += latex_macros(formulas_tex(entry.name, formulas))
+    return {"parameters": f"(*{parameters})"} | dict.fromkeys(names, "")
 
 
 def module_names():
@@ -171,8 +185,19 @@ def used_by_readers():
     return imported, mentioned
 
 
+def documented_members():
+    """By class, the methods and properties that the site's reference shows."""
+    found = {}
+    for path in re.findall(r"autoclass:: (\S+)", "\n".join(whole())):
+        kind = resolve(path)
+        own = {name: member for name, member in vars(kind).items() if name in members(kind)}
+        found[kind] = {name for name, member in own.items() if inspect.getdoc(member)}
+    return found
+
+
 def python_names():
     imported, mentioned = used_by_readers()
+    documented = documented_members()
     found, seen = {}, set()
     for owner, names in sorted(imported.items()):
         module = resolve(owner)
@@ -187,9 +212,8 @@ def python_names():
             path = f"{owner}.{name}" + "()" * (not inspect.isclass(thing))
             if (kind := resolve(path)) and kind not in seen:
                 seen.add(kind)
-                found[path] = offered(
-                    path, mentioned - set(dir(tuple) if issubclass(kind, tuple) else ())
-                )
+                inherited = set(dir(tuple) if issubclass(kind, tuple) else ())
+                found[path] = offered(path, (mentioned - inherited) | documented.get(kind, set()))
                 pending += [(path, method) for method, spelt in found[path].items() if spelt]
     return found
 
@@ -198,4 +222,7 @@ if __name__ == "__main__":
     everything = python_names() | {"derive": commands()}
     everything |= {path.relative_to(ROOT).as_posix(): notebook(path) for path in notebook_paths()}
     lines = {owner: " ".join(map("".join, names.items())) for owner, names in everything.items()}
-    print(yaml.safe_dump({k: v for k, v in lines.items() if v}, width=90), end="")
+    # A module's path is released even where none of its names is.
+    modules = module_names()
+    pinned = {owner: names for owner, names in lines.items() if names or owner in modules}
+    print(yaml.safe_dump(pinned, width=90), end="")
