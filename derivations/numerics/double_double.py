@@ -17,6 +17,9 @@ from derivations.numerics.compiling import intrinsic, kernel
 DoubleDouble = tuple[float, float, float]
 
 ZERO = (0.0, 0.0, -(2.0**50))
+# After the binary point. The first double of a `normal` number may be as small as 2⁻³⁰, and the
+# second lies 106 bits below that.
+_KEPT_BITS = 160
 _HALVINGS = np.append(0.5 ** np.arange(300), 0.0)
 
 
@@ -44,10 +47,11 @@ def from_doubles(numbers: Any) -> Any:
 
 
 def to_intervals(numbers: Any, roundings: float) -> list[Any]:
-    """An array as intervals. Their width is not a bound, but allows for so many `roundings`."""
+    """An array as intervals, whose width allows for so many `roundings` of 2⁻¹⁰⁴."""
     error = arb(1, roundings * 2.0**-104)
+    scale = 2.0**_KEPT_BITS
     return [
-        arb((int(high * 2.0**110) + int(low * 2.0**110), int(exponent) - 110)) * error
+        arb((int(high * scale) + int(low * scale), int(exponent) - _KEPT_BITS)) * error
         for high, low, exponent in numbers.tolist()
     ]
 
