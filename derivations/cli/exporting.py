@@ -113,8 +113,12 @@ class Export:
         quantities: Mapping[str, "Quantity"],
         fixed: Mapping[str, Any],
         as_json: bool,
+        estimated: Collection[str],
     ) -> None:
-        """Write the values `found` for each design at each point. A `fixed` value is marked."""
+        """Write the values `found` for each design at each point. A `fixed` value is marked.
+
+        The digits of the values with the `estimated` names are, at some point, not proven.
+        """
         from derivations.cli.sweep import write_figures
         from derivations.report.labels import Quantity
         from derivations.runner.locking import claim
@@ -142,7 +146,8 @@ class Export:
         if (self.out is None or len(found) > 1) and (out / name / RESULTS).exists():
             note(f"note: the derivation in {out / name} is from an earlier run, and may be stale")
         if as_json:
-            print_results(table.columns(), {}, as_json)
+            columns = table.columns()
+            print_results(columns, {}, as_json, [name for name in columns if name in estimated])
         else:
             print(path)
 

@@ -114,6 +114,7 @@ def _answer(
     from derivations.markov import sensitivities, summarise
 
     summary = summarise(chain, given, time, rare or None, measures=measures or None)
+    estimated = list(summary.estimated)
     if as_json:
         values, notes = dict(summary.values), summary.notes
         formulas = {name: as_entry(formula) for name, formula in summary.formulas.items()}
@@ -129,6 +130,8 @@ def _answer(
         for measure, by_name in effects.items():
             if measure.partition("[")[0] in values:
                 values[f"{measure}_elasticity"] = {x: s.elasticity for x, s in by_name.items()}
-    print_results(values, formulas, as_json)
+                # The bias of a difference quotient is estimated.
+                estimated.append(f"{measure}_elasticity")
+    print_results(values, formulas, as_json, estimated)
     for message in notes:
         note(f"note: {message}")

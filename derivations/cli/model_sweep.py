@@ -28,6 +28,7 @@ def sweep(
     export = replace(export, whole=whole)
     found, asked = {}, {}
     quantities: dict[str, Quantity] = {}
+    estimated: set[str] = set()
     for design, (model, fitted) in read.items():
         where, path = f"{design}: " * (len(read) > 1), export.designs[design]
         fixed = {name: x for name, x in question.values.items() if name in fitted.values}
@@ -35,7 +36,7 @@ def sweep(
             solve = question.solver(
                 model, measures or None, TIME in export.points[0] or time is not None
             )
-            found[design], notes = solve_at(
+            curves = solve_at(
                 export.points,
                 model,
                 partial(fitted.read, path),
@@ -44,7 +45,9 @@ def sweep(
             )
         except InputError as error:
             raise InputError(f"{where}{error}") from None
-        for message in [*model.notes, *notes]:
+        found[design] = curves.values
+        estimated |= curves.estimated
+        for message in [*model.notes, *curves.notes]:
             note(f"note: {where}{message}")
         quantities = question.labels(model) | quantities
         # A derivation needs one shape, where a varied name has a say in that.
@@ -52,7 +55,7 @@ def sweep(
         asked[design] = replace(fitted, values=shape | fixed)
     own = {name: x for name, x in {**question.values, TIME: time}.items() if x is not None}
     marked = {name: as_fraction(x) for name, x in own.items() if name in export.points[0]}
-    export.write_sweep(found, quantities, marked, as_json)
+    export.write_sweep(found, quantities, marked, as_json, estimated)
     return asked
 
 

@@ -9,6 +9,7 @@ import derivations.network as solvers
 from derivations.cli.shared import as_entry, note, print_results
 from derivations.errors import InputError
 from derivations.network import Cut, Importances, Link, Network
+from derivations.network.answers import SIMULATED
 from derivations.network.describing import describe, why_zero
 from derivations.network.frequency import outages_if_known
 from derivations.progress import shown
@@ -90,7 +91,7 @@ def answer(
         values |= {} if ranking is None else _ranking_values(ranking)
         values |= {} if cuts is None else {"cuts": _cut_values(network, cuts)}
     if values or formulas:
-        print_results(values, formulas, as_json)
+        print_results(values, formulas, as_json, [name for name in SIMULATED if name in values])
     if not as_json:
         _print_tables(network, wanted.formula, ranking, cuts)
     if missing:

@@ -12,6 +12,7 @@ from derivations.cli.shared import note
 from derivations.errors import InputError
 from derivations.files import exact
 from derivations.network import Approximation, Network, importance, solve
+from derivations.network.answers import SIMULATED
 from derivations.network.describing import SYMBOLS, unit_of, why_zero
 from derivations.network.frequency import outages_if_known
 from derivations.network.settings import Settings
@@ -62,7 +63,7 @@ def sweep(
         with suppress(ValueError, TypeError):  # none is given, or an expression
             marked[name] = exact(getattr(settings, name))
     quantities = {name: _quantity(name, max(units, default=None)) for name in names}
-    export.write_sweep(found, quantities, marked, as_json)
+    export.write_sweep(found, quantities, marked, as_json, SIMULATED)
 
 
 def _solved(

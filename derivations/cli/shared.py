@@ -1,7 +1,7 @@
 """Flags and printing that several commands have in common."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 import typer
@@ -69,11 +69,19 @@ def as_entry(formula: Any) -> dict[str, str]:
 
 
 def print_results(
-    values: Mapping[str, Any], formulas: Mapping[str, Mapping[str, Any]], as_json: bool
+    values: Mapping[str, Any],
+    formulas: Mapping[str, Mapping[str, Any]],
+    as_json: bool,
+    estimated: Sequence[str] = (),
 ) -> None:
-    """Print a solver's answer."""
+    """Print a solver's answer. In JSON it lists the values whose digits are `estimated`."""
     if as_json:
-        document = {"format": FORMAT, "values": encode_value(values), "formulas": formulas}
+        document = {
+            "format": FORMAT,
+            "values": encode_value(values),
+            "formulas": formulas,
+            "estimated": list(estimated),
+        }
         sys.stdout.write(dumps(document))
         return
     width = max(map(len, values), default=0)

@@ -107,7 +107,8 @@ def _answer(
     summary = summarise(model, given, time, measures=measures or None)
     if as_json:
         values, notes = summary.values | (ranking.values if ranking else {}), summary.notes
-        print_results(values, _entries(summary), as_json)
+        estimated = summary.estimated + (ranking.estimated if ranking else [])
+        print_results(values, _entries(summary), as_json, estimated)
     else:
         values, readable, notes = summary.for_reading()
         print_results(values, {}, as_json)

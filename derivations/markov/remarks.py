@@ -64,7 +64,7 @@ def on_shape(chain: Chain, system: Any, asked: Collection[Measure]) -> Iterator[
 
 def on_estimates(keys: Collection[str]) -> list[str]:
     """A note on the measures, if any, whose error is only estimated."""
-    note = f"the digits of {', '.join(keys)} rest on estimates that agree, not on a proof"
+    note = f"the digits of {', '.join(keys)} rest on estimates, not on a proof"
     return [note] if keys else []
 
 

@@ -11,7 +11,7 @@ from derivations.markov.definitions import NotFinite
 from derivations.markov.entries import arbitrary_values, names_in, value_of
 from derivations.markov.leading_terms import LEADING, has_leading_term, how_far_off, leading_terms
 from derivations.markov.measures import Measure, measures_of, nested
-from derivations.markov.numeric import as_mpf, checked_time, intervals, solve
+from derivations.markov.numeric import Solution, checked_time, solve
 from derivations.markov.remarks import on_times
 from derivations.markov.summary import Summary
 from derivations.markov.symbolic import MAX_FORMULA_STATES, Formulas
@@ -106,22 +106,22 @@ def _add_numbers(
     summary: Summary, chain: Chain, given: dict[str, Fraction], wanted: list[Measure]
 ) -> None:
     """Each measure whose own names have values: the mttf needs none for a repair from down."""
-    keys, found, notes = [measure.key for measure in wanted], dict[str, Any](), list[str]()
+    keys = [measure.key for measure in wanted]
     if all(name in given for name in chain.names):
         solution = solve(chain, given, summary.time, measures=keys)
-        found, notes = flattened(solution), solution.notes
     else:
         lacking = {m.key: chain.names_behind(m) - given.keys() for m in wanted}
         if missing := [x for x in chain.names if any(x in names for names in lacking.values())]:
             summary.notes.append(f"for numbers, give a value to {', '.join(missing)}")
+        solution = Solution({}, on_times(chain, [summary.time or 0]))
         if settled := [key for key in keys if not lacking[key]]:
             point = arbitrary_values(chain.names) | given
             with suppress(InputError):  # An entry that has no say may have no value there.
-                found, notes = intervals(chain, point, summary.time, only=settled)
-            found = {key: as_mpf(number) for key, number in found.items()}
-        notes = notes + on_times(chain, [summary.time or 0])
+                solution = solve(chain, point, summary.time, measures=settled)
+    found = flattened(solution)
     summary.values = {key: found.get(key) for key in keys}
-    summary.notes += notes
+    summary.notes += solution.notes
+    summary.estimated = [key for key in keys if key in solution.estimated]
 
 
 def _add_constants(summary: Summary, formulas: Formulas, wanted: list[Measure]) -> None:

@@ -35,12 +35,15 @@ class Summary(Displayable):
         What is missing or infinite, and why.
     time : Fraction or None
         The time of the values that need one.
+    estimated : list of str
+        The measures whose digits rest on an estimate of the error, and not on a proof.
     """
 
     values: dict[str, Any] = field(default_factory=dict)
     formulas: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     time: Fraction | None = None
+    estimated: list[str] = field(default_factory=list, kw_only=True)
     # What makes a formula readable, and whether the caller chose the measures.
     tidy: Any = field(default=None, compare=False)
     is_asked: bool = field(default=False, compare=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from derivations.errors import InputError
 from derivations.markov.numeric import Solution
@@ -12,14 +12,22 @@ TIME = "time"
 Values = Mapping[str, Any]
 
 
+class Curves(NamedTuple):
+    """The measures at each point, the notes, and the measures whose digits are not all proven."""
+
+    values: list[dict[str, Any]]
+    notes: list[str]
+    estimated: set[str]
+
+
 def solve_at(
     points: Sequence[Mapping[str, Fraction]],
     model: Any,
     read: Callable[[Values], Any],
     fixed: Values,
     solve: Callable[[Any, Values, Any], Solution],
-) -> tuple[list[dict[str, Any]], list[str]]:
-    """The measures at each point, and notes. A key is `TIME` or a name; any other is passed over.
+) -> Curves:
+    """The measures at each point. A key is `TIME` or a name; any other is passed over.
 
     The `model`, a chain or a system, is what `read` gives at the first point. It is read again
     where a varied name shapes it.
@@ -38,6 +46,7 @@ def solve_at(
 
     shape, notes = [points[0][key] for key in shaping], []
     found: dict[int, Any] = {}
+    estimated: set[str] = set()
     with task("sweep") as report:
         for _, numbers in sorted(curves.items()):
             values = {**fixed, **{key: points[numbers[0]][key] for key in keys}}
@@ -47,9 +56,11 @@ def solve_at(
                 values[along] = [points[number][along] for number in numbers]
             solution = solve(model, values, values.pop(TIME, None))
             notes += solution.notes
+            estimated.update(solution.estimated)
             found |= {number: _entry(solution, k) for k, number in enumerate(numbers)}
             report(len(found), len(points))
-    return [found[number] for number in range(len(points))], list(dict.fromkeys(notes))
+    in_order = [found[number] for number in range(len(points))]
+    return Curves(in_order, list(dict.fromkeys(notes)), estimated)
 
 
 def _entry(found: Any, position: int) -> Any:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from operator import eq
 from typing import Any, NamedTuple
 
 from derivations.markov.elimination import Rows, Vector
@@ -167,8 +166,8 @@ class System:
                     row[target] = row[target] + weight if target in row else weight
         return rows, exits
 
-    def balanced_shares(self, rows: Rows, same: Callable[[Any, Any], bool] = eq) -> Vector | None:
-        """Shares that make each flow in the `rows` the `same` as the flow back, or None."""
+    def balanced_shares(self, rows: Rows) -> Vector | None:
+        """Shares that make each flow in the `rows` the same as the flow back, or None."""
         if any(state not in rows[target] for state, row in rows.items() for target in row):
             return None
         shares: Vector = {}
@@ -180,7 +179,7 @@ class System:
                     if target not in shares:
                         shares[target] = share
                         queue.append(target)
-                    elif not same(shares[target], share):
+                    elif shares[target] != share:
                         return None
         return shares
 

@@ -113,6 +113,15 @@ class Approximation(_Measures):
         return f"<Approximation: unreliability between about {low:.6g} and {high:.6g}>"
 
 
+# Of the `approximate_values`, those that come from the simulation.
+SIMULATED = (
+    "reliability_estimate",
+    "reliability_interval",
+    "unreliability_estimate",
+    "unreliability_interval",
+)
+
+
 def approximate_values(sure: Bounds, failing: Estimate) -> dict[str, Any]:
     """What is reported in place of an exact answer, under names that cannot be taken for one."""
     failing = _confined(failing, *sure.unreliability)

@@ -1,6 +1,6 @@
 """Repeating work on intervals with more bits, until each result has the digits that are wanted."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from flint import arb
@@ -17,13 +17,20 @@ Key = TypeVar("Key")
 class Finding(NamedTuple):
     """An interval and the `method` that gave it; or None, and the `reason` why.
 
-    A value of 0 that is not proven says `within` what distance the true one lies.
+    A value of 0 that is not proven says `within` what distance the true one lies. If the interval
+    `is_estimated`, its width is an estimate of the error and no bound.
     """
 
     value: Any
     method: str = ""
     reason: str = ""
     within: Any = None
+    is_estimated: bool = False
+
+
+def estimated_keys(found: Mapping[str, list[Finding]]) -> list[str]:
+    """The keys that have, at some point, a value whose digits are not proven."""
+    return [key for key, row in found.items() if any(finding.is_estimated for finding in row)]
 
 
 def is_right(number: Any, bits: int) -> bool:
@@ -47,7 +54,7 @@ def refined(
                     found.setdefault(key, finding)
                 # An exact zero, such as the variance of a fixed time, gains no relative accuracy.
                 elif working >= MAX_BITS and 0 in number and abs(number) < arb((1, -working // 2)):
-                    found.setdefault(key, Finding(arb(0), finding.method))
+                    found.setdefault(key, finding._replace(value=arb(0)))
         if working >= MAX_BITS:
             break
         working = min(4 * working, MAX_BITS)

@@ -26,7 +26,7 @@ from derivations.systems.joint import States, exits, require_few_states
 _MOST_EXITS = 20_000_000
 
 # The shares of the states of groups that have been solved, for the next group like them.
-Solved = dict[Any, list[Any]]
+Solved = dict[Any, list[Finding]]
 
 
 class Group:
@@ -46,6 +46,8 @@ class Group:
         self.kinds = [numbers.setdefault(ends, len(numbers)) for ends in by_state]
         self.exits = dict(zip(nodes, zip(*numbers, strict=True), strict=True))
         self.kind_count = len(numbers)
+        # The methods behind its answers so far whose error is only estimated.
+        self.estimating: set[str] = set()
 
     @cached_property
     def likeness(self) -> Any:
@@ -75,15 +77,15 @@ class Group:
             flows[pair] = flows.get(pair, 0) + shares[source] * rates[code]
         return flows
 
-    def chances(self, times: list[Fraction], bits: int, is_settled: bool) -> list[list[Finding]]:
+    def chances(self, times: list[Fraction], bits: int, is_settled: bool) -> list[list[Any]]:
         """The chance of each kind at each time; or of each state, once the group `is_settled`."""
         if is_settled:
             parts = [{state} for state in range(len(self.kinds))]
-            return chances_at_phases(self._system, parts, times, bits)
+            return list(map(self._intervals, chances_at_phases(self._system, parts, times, bits)))
         parts = [set() for _ in range(self.kind_count)]
         for state, kind in enumerate(self.kinds):
             parts[kind].add(state)
-        return chances(self._system, parts, times, bits)
+        return list(map(self._intervals, chances(self._system, parts, times, bits)))
 
     def by_kind(self, shares: Sequence[Any]) -> list[Any]:
         """What the states have, summed for each kind."""
@@ -110,9 +112,15 @@ class Group:
         if self.is_plain:
             return shares_of_row(self.rows[0], ball)
         if (key := (self.likeness[:2], bits)) not in self._solved:
-            found = long_run_shares(self._system, self.states.size, bits)
-            self._solved[key] = values_of(found)
-        return self._solved[key]
+            self._solved[key] = long_run_shares(self._system, self.states.size, bits)
+        return self._intervals(self._solved[key])
+
+    def _intervals(self, findings: Sequence[Finding]) -> list[Any]:
+        """Their intervals, or `TooLarge` with the reason why one is missing."""
+        if reason := next((x.reason for x in findings if x.reason), ""):
+            raise TooLarge(reason)
+        self.estimating.update(x.method for x in findings if x.is_estimated)
+        return [x.value for x in findings]
 
 
 def groups_of(rows: Sequence[Row], diagram: Diagram, solved: Solved) -> list[Group]:
@@ -124,13 +132,6 @@ def groups_of(rows: Sequence[Row], diagram: Diagram, solved: Solved) -> list[Gro
         nodes.difference_update(asking)
         nodes.update(*group.exits.values())
     return groups
-
-
-def values_of(findings: Sequence[Finding]) -> list[Any]:
-    """Their intervals, or `TooLarge` with the reason why one is missing."""
-    if reason := next((x.reason for x in findings if x.reason), ""):
-        raise TooLarge(reason)
-    return [x.value for x in findings]
 
 
 def name_of(rows: Sequence[Row]) -> str:

@@ -12,7 +12,6 @@ from flint import arb
 from derivations.markov.definitions import NO_FAILURES
 from derivations.markov.measures import Measure
 from derivations.markov.periodic import common_period
-from derivations.markov.transient import ESTIMATED
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import ball
 from derivations.numerics.precision import precision
@@ -21,7 +20,7 @@ from derivations.systems.averaging import QUADRATURE, integrals
 from derivations.systems.combining import frequency, up_and_down
 from derivations.systems.components import Row
 from derivations.systems.diagram import DOWN, UP, Diagram
-from derivations.systems.groups import Group, Solved, groups_of, values_of
+from derivations.systems.groups import Group, Solved, groups_of
 
 INDEPENDENT = "independent groups"
 # For a mean over time: the tests within it, and the times by the groups that are unlike.
@@ -44,7 +43,6 @@ class Independent:
         # The errors of the groups add up.
         self._bits = bits + len(rows).bit_length() + 2
         self._solved = solved
-        self._estimated: set[str] = set()
         self.notes: list[str] = []
 
     def of(self, measure: Measure) -> list[Finding]:
@@ -56,10 +54,12 @@ class Independent:
             return [Finding(None, reason=str(error))] * (
                 len(self._times) if measure.over_time else 1
             )
-        is_mean = measure.averaged or (measure.is_long_run and len(self._tested) > 1)
-        method = ", ".join([INDEPENDENT, *[QUADRATURE] * is_mean, *self._estimated])
+        estimating = {method for group in self._groups for method in group.estimating}
+        if measure.averaged or (measure.is_long_run and len(self._tested) > 1):
+            estimating.add(QUADRATURE)
+        method = ", ".join([INDEPENDENT, *sorted(estimating)])
         return [
-            Finding(x, method)
+            Finding(x, method, is_estimated=bool(estimating))
             if is_right(x, self._wanted) or not x.is_finite()
             else Finding(None, reason="its groups are not known to enough digits")
             for x in numbers
@@ -166,8 +166,7 @@ class Independent:
         known: dict[Any, list[Any]] = {}
         for group in (group for group in groups if group.likeness not in known):
             rows = group.chances(times, self._bits + 8, is_settled)
-            known[group.likeness] = [_array(values_of(row)) for row in rows]
-            self._estimated |= {x.method for row in rows for x in row if x.method in ESTIMATED}
+            known[group.likeness] = [_array(row) for row in rows]
         return {group: known[group.likeness] for group in groups}
 
     def _up_and_down(self, shares: Sequence[Sequence[Any]], one: Any) -> list[Any]:

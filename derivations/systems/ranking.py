@@ -13,6 +13,7 @@ from flint import arb
 from derivations.displayable import Displayable
 from derivations.markov.measures import MEASURES
 from derivations.markov.numeric import checked_time
+from derivations.markov.remarks import on_estimates
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import as_mpf
 from derivations.numerics.precision import precision
@@ -45,6 +46,8 @@ class Importance(Displayable):
         The rule stays as it is, and the new unit stands by if `active` was given.
     time : Fraction or None
     notes : list of str
+    estimated : list of str
+        The names of those of the three dicts whose digits are not proven.
 
     Examples
     --------
@@ -59,6 +62,7 @@ class Importance(Displayable):
     repairer_gain: dict[str, Any] = field(default_factory=dict)
     time: Fraction | None = None
     notes: list[str] = field(default_factory=list)
+    estimated: list[str] = field(default_factory=list)
 
     @property
     def values(self) -> dict[str, dict[str, Any]]:
@@ -136,6 +140,9 @@ def importance(
                 found.values[figure][row.name] = as_mpf(gain)
             report(number + 1, len(rows))
     found.unavailability = as_mpf(differences.known.get(_BITS[0]))
+    if differences.is_estimated:
+        found.estimated = list(found.values)
+    found.notes += on_estimates(found.estimated)
     for (figure, why), names in missing.items():
         listed = ", ".join(names[:5]) + ", …" * (len(names) > 5)
         found.notes.append(f"no {figure} of {listed}: {why}")
@@ -170,6 +177,7 @@ class _Differences:
         self._solved: Solved = {}
         # The unavailability without a change, by the bits that were asked for.
         self.known: dict[int, Any] = {}
+        self.is_estimated = False
 
     def gain(self, rows: Sequence[Row], diagram: Diagram, is_share: bool) -> Any:
         """An interval with 12 digits, or exactly 0."""
@@ -196,6 +204,7 @@ class _Differences:
         (finding,) = intervals(rows, diagram, times, [MEASURES[name]], self._solved, bits)[0][name]
         if finding.value is None:
             raise TooLarge(finding.reason)
+        self.is_estimated |= finding.is_estimated
         return finding.value
 
 

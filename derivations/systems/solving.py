@@ -15,11 +15,11 @@ from derivations.markov.numeric.shapes import flat, solution_of, times_of, varie
 from derivations.markov.numeric.solvers import evaluated
 from derivations.markov.remarks import on_estimates
 from derivations.numerics import TooLarge
-from derivations.numerics.refinement import TWELVE_DIGITS, Finding
+from derivations.numerics.refinement import TWELVE_DIGITS, Finding, estimated_keys
 from derivations.systems.components import Row
 from derivations.systems.diagram import Diagram
 from derivations.systems.groups import Solved, by_crew, those_that_matter
-from derivations.systems.independent import INDEPENDENT, Independent
+from derivations.systems.independent import Independent
 from derivations.systems.joint import chain_until_failure, count_states, joint_chain
 from derivations.systems.system import System
 
@@ -115,8 +115,7 @@ def intervals(
             by_chain.setdefault(build, []).append(measure)
         else:
             found[measure.key] = alone.of(measure)
-    guessed = [key for key, row in found.items() if row[0].method not in ("", INDEPENDENT)]
-    notes = alone.notes + _on_endings(rows, wanted) + on_estimates(guessed)
+    notes = alone.notes + _on_endings(rows, wanted) + on_estimates(estimated_keys(found))
     for build, chosen in by_chain.items():
         try:
             chain = build(rows, diagram)

@@ -118,6 +118,7 @@ class _Summariser:
         values = {name: x for name, x in self._given.items() if name in chain.names}
         found = markov.summarise(chain, values, summary.time, rare=[], measures=keys)
         summary.values |= found.values
+        summary.estimated += found.estimated
         summary.formulas |= found.formulas
         summary.notes += [note for note in found.notes if not note.startswith("for numbers")]
         summary.tidy = found.tidy or summary.tidy
@@ -129,6 +130,7 @@ class _Summariser:
             solution = solve(self._system, self._given, summary.time, measures=keys)
             summary.values |= {key: solution[key] for key in keys}
             summary.notes += solution.notes
+            summary.estimated += [key for key in keys if key in solution.estimated]
         elif self._is_open and None in summary.values.values():
             missing = (name for name in self._system.names if name not in self._given)
             summary.notes.append(f"for numbers, give a value to {', '.join(missing)}")

@@ -62,7 +62,7 @@ def outcome(solver, measure):
 @pytest.mark.parametrize("kind", ["continuous", "discrete", "semi-markov"])
 def test_intervals_hold_the_exact_measures(kind, iterates, monkeypatch):
     if iterates:
-        monkeypatch.setattr(choice, "_eliminated", lambda _: None)
+        monkeypatch.setattr(choice, "_eliminated", lambda *_: None)
     else:
         monkeypatch.setattr(choice, "iterated", lambda *_: (None, math.inf))
     methods = set()

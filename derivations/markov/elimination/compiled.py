@@ -1,6 +1,7 @@
 """The same elimination for large chains, compiled by Numba, on double-double numbers."""
 
 import copy
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from operator import mul
@@ -13,7 +14,7 @@ from derivations.markov.elimination.ordering import minimum_degree_ranks
 from derivations.markov.elimination.sparse import Rows, Vector
 from derivations.numerics import TooLarge
 from derivations.numerics.batch import Batch, at_point
-from derivations.numerics.compiling import interrupted, kernel
+from derivations.numerics.compiling import inlined, interrupted, kernel
 from derivations.numerics.double_double import (
     ZERO,
     add,
@@ -49,10 +50,8 @@ class CompiledElimination:
         self._weights, self._point = _Column([weights[link] for link in by_source.tolist()]), 0
         self._given = self._weights.at(0)
         self._rank, self._start = rank, int(rank[place[start]])
-        # The products that one solution takes, and that the elimination does.
-        later = np.diff(self._pattern[2]).astype(float)
-        self.size = 2 * int(later.sum()) + 2 * len(states)
-        self.operations = float((later**2).sum()) + self.size
+        self.size, self.operations = _costs(self._pattern)
+        self._roundings = _rounding(self._pattern, sources) * 2.0**104
 
     def with_exits(self, exits: Any) -> "CompiledElimination":
         """The same states and weights with other exits, which may be negative."""
@@ -75,12 +74,12 @@ class CompiledElimination:
     def at_start(self, rewards: Mapping[int, Any]) -> Any:
         """The solution at the start state."""
         solution = _solve(self._pattern, self._factors, self._vector(rewards))
-        return to_intervals(solution[[self._start]], 16 + len(solution))[0]
+        return to_intervals(solution[[self._start]], self._roundings)[0]
 
     def solve(self, rewards: Mapping[int, Any]) -> Vector:
         """The solution at every state."""
         solution = _solve(self._pattern, self._factors, self._vector(rewards))
-        return dict(zip(self._states, to_intervals(solution, 16 + len(solution)), strict=True))
+        return dict(zip(self._states, to_intervals(solution, self._roundings), strict=True))
 
     def repeated(self, rewards: Vector, starts: Vector, factor: Any, count: int) -> list[Any]:
         """Solutions times `factor`, each the reward of the next, averaged over the `starts`."""
@@ -147,16 +146,66 @@ class BatchElimination:
         )
 
 
-def balanced(sources: Any, targets: Any, weights: Any, size: int) -> Any:
-    """Numbers that balance the flows of each state, where all lie in closed classes."""
-    rank, pattern = _planned(sources, targets, size)
-    order = np.argsort(rank[sources], kind="stable")
-    given = rank[sources[order]], rank[targets[order]], weights[order]
-    factors, x = _factorise(pattern, given, zeros(size)), zeros(size)
+class ArrayElimination:
+    """The same for a chain in arrays. In its vectors each state has the place of its `rank`."""
+
+    def __init__(self, sources: Any, targets: Any, weights: Any, size: int) -> None:
+        self.rank, self._pattern = _planned(sources, targets, size)
+        by_source = np.argsort(self.rank[sources], kind="stable")
+        links = self.rank[sources[by_source]], self.rank[targets[by_source]]
+        self._given = (*links, weights[by_source])
+        self.size, self.operations = _costs(self._pattern)
+        self.rounding = _rounding(self._pattern, links[0])
+
+    def factors(self, exits: Any) -> Any:
+        """The eliminated system, where the states also have these `exits`."""
+        return _factorise(self._pattern, self._given, exits.copy())
+
+    def solve(self, factors: Any, rewards: Any) -> Any:
+        """The total reward from each state until the exit. It overwrites the `rewards`."""
+        return _solve(self._pattern, factors, rewards)
+
+    def solve_transposed(self, factors: Any, start: Any, floor: float = -math.inf) -> Any:
+        """The mean time in each state until the exit. It overwrites the `start`.
+
+        A number whose exponent is below the `floor` is dropped, and costs no further work.
+        """
+        return _solve_transposed(self._pattern, factors, start, floor)
+
+
+def balanced(sources: Any, targets: Any, weights: Any, size: int) -> tuple[Any, float]:
+    """Numbers that balance the flows of each state, and a bound on their relative error.
+
+    All states lie in closed classes.
+    """
+    elimination = ArrayElimination(sources, targets, weights, size)
+    factors, x = elimination.factors(zeros(size)), zeros(size)
     # Nothing leaves the last state of a class, so it is given the number 1.
     is_last = factors[2][:, 0] == 0
     x[is_last] = factors[2][is_last] = (1, 0, 0)
-    return _solve_transposed(pattern, factors, x)[rank]
+    return elimination.solve_transposed(factors, x)[elimination.rank], elimination.rounding
+
+
+def _rounding(pattern: Any, sources: Any) -> float:
+    """A bound on the relative error of each entry of a solution, if no input is negative.
+
+    By the matrix-tree theorem, errors of ε in one row of weights move a solution by at most 2ε. A
+    state's total has a term for each later state, and its error enters as many rows. Its own row is
+    updated once for each earlier state and each of its links. A sum of k terms is not made `normal`
+    on the way, so it is off by about k² · 2⁻¹⁰⁶. The further factor 4 is for the two passes of a
+    solution, and the constants are for the products and the inverse.
+    """
+    lower_at, _, upper_at, _ = pattern
+    later = np.diff(upper_at)
+    updates = np.diff(lower_at) + np.bincount(sources, minlength=len(later))
+    return 2.0**-103 * float(((later + 4.0) ** 3 + (updates + 12.0) ** 2).sum())
+
+
+def _costs(pattern: Any) -> tuple[int, float]:
+    """The products that one solution takes, and that the elimination does."""
+    later = np.diff(pattern[2]).astype(float)
+    solution = 2 * int(later.sum()) + 2 * len(later)
+    return solution, float((later**2).sum()) + solution
 
 
 def _planned(sources: Any, targets: Any, size: int) -> tuple[Any, Any]:
@@ -244,16 +293,30 @@ def _solve(pattern: Any, factors: Any, x: Any) -> Any:
 
 
 @kernel
-def _solve_transposed(pattern: Any, factors: Any, x: Any) -> Any:
+def _solve_transposed(pattern: Any, factors: Any, x: Any, floor: float) -> Any:
     """The steps of `_solve` in reverse, each the other way."""
     lower_at, lower, upper_at, upper = pattern
     shares, weights, inverses = factors
     for i in range(len(x)):
-        put(x, i, normal(times(normal(get(x, i)), get(inverses, i))))
+        if _is_negligible(x, i, floor):
+            continue
+        put(x, i, normal(times(get(x, i), get(inverses, i))))
         for q in range(upper_at[i], upper_at[i + 1]):
             put(x, upper[q], add(get(x, upper[q]), times(get(weights, q), get(x, i))))
     for i in range(len(x) - 1, -1, -1):
-        put(x, i, normal(get(x, i)))
+        if _is_negligible(x, i, floor):
+            continue
         for p in range(lower_at[i], lower_at[i + 1]):
             put(x, lower[p], add(get(x, lower[p]), times(get(shares, p), get(x, i))))
     return x
+
+
+@inlined
+def _is_negligible(x: Any, i: int, floor: float) -> bool:
+    """Make one entry `normal`, or zero if its exponent is below the `floor`."""
+    if x[i, 2] == ZERO[2]:
+        return True
+    number = normal(get(x, i))
+    is_below = number[2] < floor
+    put(x, i, ZERO if is_below else number)
+    return is_below

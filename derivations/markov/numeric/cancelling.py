@@ -39,7 +39,7 @@ def zero_if_cancelled(finding: Finding, system: Any, measure: Measure, bits: int
     is_blurred = number is not None and number.is_finite() and not number.is_exact()
     is_last = is_blurred and 0 in number and is_last_try(system, bits)
     if is_last and len(signs_of(system, measure.part)) > 1:
-        return Finding(arb(0), finding.method, within=number.abs_upper())
+        return finding._replace(value=arb(0), within=number.abs_upper())
     return finding
 
 

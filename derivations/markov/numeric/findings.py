@@ -21,11 +21,10 @@ from derivations.markov.numeric.solvers import Solver, evaluated, fills_in, is_p
 from derivations.markov.remarks import on_estimates, on_failure, on_shape
 from derivations.markov.steady import sign_of
 from derivations.markov.system import System
-from derivations.markov.transient import ESTIMATED
 from derivations.numerics import TooLarge
 from derivations.numerics.batch import Batch, at_point
 from derivations.numerics.precision import precision
-from derivations.numerics.refinement import TWELVE_DIGITS, Finding, refined
+from derivations.numerics.refinement import TWELVE_DIGITS, Finding, estimated_keys, refined
 
 # In points times transitions. It limits the memory of a curve.
 _LARGEST_BATCH = 800_000
@@ -67,8 +66,7 @@ def findings(
                 there = followed.mapped(partial(at_point, point)) if size > 1 else followed
                 for key, row in over_time(there, timed, times, bits, size > 20).items():
                     found.setdefault(key, []).extend(row)
-    guessed = [m.key for m in asked if any(x.method in ESTIMATED for x in found[m.key])]
-    notes += on_estimates(guessed)
+    notes += on_estimates(estimated_keys({measure.key: found[measure.key] for measure in asked}))
     if 0 in times and any(measure.averaged for measure in asked):
         notes.append("at time 0 an interval has no length, so its measures are those at that point")
     notes += on_cancelling(asked, found)
@@ -112,8 +110,8 @@ def long_run_shares(system: System, count: int, bits: int = TWELVE_DIGITS) -> li
         return state_shares(system, count, bits)
 
     def attempt(states: list[int], bits: int) -> Iterator[tuple[int, Finding]]:
-        shares, method = Solver(system, 1, bits).answer(lambda solver: solver.state_shares())
-        return ((state, Finding(shares.get(state, arb(0)), method)) for state in states)
+        found = Solver(system, 1, bits).answer(lambda solver: solver.state_shares())
+        return ((state, found._replace(value=found.value.get(state, arb(0)))) for state in states)
 
     return list(refined(attempt, list(range(count)), bits).values())
 
@@ -174,8 +172,8 @@ class _Steady:
         solver, endless = solver_for(system, len(points), bits), {}
         for measure in asked:
             try:
-                number, method = solver.of(measure)
-                row = [Finding(at_point(k, number), method) for k in range(len(points))]
+                found = solver.of(measure)
+                row = [found._replace(value=at_point(k, found.value)) for k in range(len(points))]
                 self._nearest.setdefault(measure, {}).update(zip(points, row, strict=True))
                 if measure.of == "rewards":
                     row = [zero_if_cancelled(finding, system, measure, bits) for finding in row]

@@ -8,7 +8,7 @@ from typing import Any
 from derivations.markov.measures import Measure
 from derivations.markov.numeric.cancelling import signs_of, zero_if_cancelled
 from derivations.markov.system import System
-from derivations.markov.transient import ESTIMATED, Mean, means
+from derivations.markov.transient import Mean, means
 from derivations.numerics.intervals import ball
 from derivations.numerics.precision import precision
 from derivations.numerics.refinement import Finding, is_right, refined
@@ -82,7 +82,7 @@ def _weightings(system: Any, measure: Measure) -> dict[int, Any]:
 def _difference(gains: Finding, losses: Finding) -> Finding:
     if gains.value is None or losses.value is None:
         return gains if gains.value is None else losses
-    weaker = losses if gains.value == 0 or losses.method in ESTIMATED else gains
+    weaker = losses if gains.value == 0 or losses.is_estimated else gains
     return weaker._replace(value=gains.value - losses.value)
 
 

@@ -8,7 +8,7 @@ from derivations.errors import InputError
 from derivations.markov.entries import as_fraction
 from derivations.markov.numeric.solution import Solution
 from derivations.numerics.intervals import as_array, as_mpf
-from derivations.numerics.refinement import Finding
+from derivations.numerics.refinement import Finding, estimated_keys
 
 
 def varied_name(values: Mapping[Any, Any], time: Any) -> Any:
@@ -35,6 +35,7 @@ def solution_of(
         notes,
         {name: ", ".join(used) for name, used in methods.items() if used},
         along,
+        estimated_keys(found),
     )
 
 

@@ -36,8 +36,9 @@ class Solution(Displayable, ByMeasure[Any]):
     """A dict of numbers by measure, as `solve` describes them.
 
     `notes` say why a value is missing or infinite, and `methods` names the method behind each of
-    the others. `solution.values` is this dict too, and `solution.values()` gives its numbers.
-    If an input was an array, `along` holds its name and its entries.
+    the others. `estimated` lists those whose digits are not proven. `solution.values` is this dict
+    too, and `solution.values()` gives its numbers. If an input was an array, `along` holds its name
+    and its entries.
 
     >>> from derivations.markov import Chain, solve
     >>> unit = Chain([("up", "down", "1/8"), ("down", "up", "7/8")], down=["down"])
@@ -54,9 +55,11 @@ class Solution(Displayable, ByMeasure[Any]):
         notes: Iterable[str] = (),
         methods: Mapping[str, str] | None = None,
         along: tuple[str, Sequence[Any]] | None = None,
+        estimated: Iterable[str] = (),
     ) -> None:
         super().__init__(nested(values))
         self.notes, self.methods, self.along = list(notes), dict(methods or {}), along
+        self.estimated = list(estimated)
 
     @property
     def values(self) -> "Solution":

@@ -19,7 +19,7 @@ from derivations.markov.system import System
 from derivations.numerics import TooLarge
 from derivations.numerics.batch import to_each
 from derivations.numerics.intervals import ball
-from derivations.numerics.refinement import is_right
+from derivations.numerics.refinement import Finding, is_right
 
 if TYPE_CHECKING:
     from derivations.markov.iterative.totals import SparseTotals
@@ -60,9 +60,10 @@ class PeriodicSolver:
     """As `Solver`, for a system with periodic moves."""
 
     def __init__(self, system: System, bits: int) -> None:
-        from derivations.markov.periodic.numbers import METHOD, totals
+        from derivations.markov.periodic.numbers import METHOD, is_compiled, totals
 
         self._totals, self._method = totals(system, bits), f"{METHOD}, {ELIMINATION}"
+        self._is_estimated = is_compiled(system, bits)
         # If only down states have such moves, the way to the first failure is that of any chain.
         stopped = system.stopped()
         self._plain = None if stopped.periodic else Solver(stopped, 1, bits)
@@ -72,11 +73,11 @@ class PeriodicSolver:
         """It knows the chain's graph up to the first failure."""
         return self._plain.first_choice if self._plain else self._totals
 
-    def of(self, measure: Measure) -> tuple[Any, str]:
+    def of(self, measure: Measure) -> Finding:
         """The interval of a measure, and its method."""
         if self._plain and measure.until_failure:
             return self._plain.of(measure)
-        return self._totals.of(measure), self._method
+        return Finding(self._totals.of(measure), self._method, is_estimated=self._is_estimated)
 
 
 class Solver:
@@ -93,23 +94,23 @@ class Solver:
         in_arrays = self._starts_in_arrays or not isinstance(self._system, System)
         return self._in_arrays if in_arrays else self._in_intervals
 
-    def of(self, measure: Measure) -> tuple[Any, str]:
+    def of(self, measure: Measure) -> Finding:
         """The interval of a measure, and its method."""
-        number, method = self.answer(lambda solver: solver.of(measure))
         is_difference = measure.squared or measure.of == "rewards"
-        if is_difference and method != ELIMINATION and not is_right(number, self._bits):
-            return _asked(self._at_most_bits, lambda solver: solver.of(measure))
-        return number, method
+        return self.answer(lambda solver: solver.of(measure), is_difference)
 
-    def answer(self, question: Callable[[Any], Any]) -> tuple[Any, str]:
+    def answer(self, question: Callable[[Any], Any], is_difference: bool = False) -> Finding:
         """What the first solver that can says to a question, and its method."""
         if not self._starts_in_arrays:
             try:
-                return question(self._in_intervals), ELIMINATION
+                return Finding(question(self._in_intervals), ELIMINATION)
             except TooLarge:
                 if self._bits > COMPILED_BITS or self._size > 1:
                     raise
-        return _asked(self._in_arrays, question)
+        found = _asked(self._in_arrays, question)
+        if is_difference and not is_right(found.value, self._bits):
+            return _asked(self._at_most_bits, question)
+        return found
 
     @cached_property
     def _in_intervals(self) -> Measures:
@@ -134,9 +135,13 @@ class Solver:
         return type(self._in_arrays)(self._in_arrays.system, _MOST_BITS)
 
 
-def _asked(totals: "SparseTotals", question: Callable[[Any], Any]) -> tuple[Any, str]:
+def _asked(totals: "SparseTotals", question: Callable[[Any], Any]) -> Finding:
+    from derivations.markov.iterative.choice import ALLOWANCE
+
     totals.methods.clear()
-    return question(totals), ", ".join(sorted(totals.methods)) or "reachability"
+    answer = question(totals)
+    method = ", ".join(sorted(totals.methods)) or "reachability"
+    return Finding(answer, method, is_estimated=ALLOWANCE in totals.methods)
 
 
 def _quickly(size: int, rows: Rows, exits: Vector, start: int, zero: Any) -> Factors:

@@ -61,10 +61,15 @@ def state_shares(system: System, count: int, bits: int) -> list[Finding]:
     return [row[0] for row in means_at(system, asked, [period], bits, settled=True)]
 
 
+def is_compiled(system: System, bits: int) -> bool:
+    """Whether it is solved in double-double numbers, whose rounding error is estimated."""
+    return len(system.reachable) > _FEW_STATES and bits <= _COMPILED_BITS
+
+
 def _algebra(system: System, bits: int) -> Callable[..., Algebra]:
     tick, shortest = common_divisor(system.periodic), min(system.periodic)
     period = tick if shortest <= _MOST_TICKS * tick else shortest
-    if len(system.reachable) > _FEW_STATES and bits <= _COMPILED_BITS:
+    if is_compiled(system, bits):
         from derivations.markov.periodic.compiled import Compiled
 
         return partial(Compiled, period=period)
@@ -87,6 +92,7 @@ def _attempt(
         for number, (weights, _) in enumerate(asked)
     ]
     left = sorted(numbers, reverse=True)
+    is_estimated = is_compiled(system, bits)
     try:
         start = chain.shares if settled else chain.graph.start
         for vector in _followed(chain.course, start, left[::-1]):
@@ -94,7 +100,7 @@ def _attempt(
                 terms = (
                     x * vector[place] for place, x in readings[number].items() if place in vector
                 )
-                yield (number, time), Finding(sum(terms, arb(0)), METHOD)
+                yield (number, time), Finding(sum(terms, arb(0)), METHOD, is_estimated=is_estimated)
     except TooLarge as refusal:
         yield from (((n, t), Finding(None, reason=str(refusal))) for t in left for n in numbers[t])
 

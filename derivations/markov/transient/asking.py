@@ -89,7 +89,8 @@ def _followed(
             for k, (whole, level) in enumerate(zip(found[number], row, strict=True)):
                 if whole.method and level.method:
                     rest = level.value * ball(times[k] % step)
-                    found[number][k] = whole._replace(value=whole.value + rest)
+                    weaker = level if level.is_estimated else whole
+                    found[number][k] = weaker._replace(value=whole.value + rest)
                 elif whole.method:
                     found[number][k] = level
     return found[: len(asked)]

@@ -201,13 +201,17 @@ class DwellTransform:
             return [x * pace for x in factors.at_start(stays).coeffs()]
 
     def may_oscillate(self, tilt: Any, frequency: Any) -> bool:
-        """See `Transform`. A fast oscillation needs a loop that does not damp it."""
+        """See `Transform`. A fast oscillation needs a loop or a long path that does not damp it.
+
+        Each dwell is charged with the most that it keeps of one, against a decay of twice `FADED`
+        by the time. The sum over all paths may then make up for half of that.
+        """
         from derivations.markov.transient.resolvent import Resolvent
 
         fixed = [step.dwell for step in self._moves.steps if step and not _decays(step)]
         # Below this frequency the fixed dwells of a loop act as exponential ones would.
         slow = ball(1 / sum(fixed))
-        decay, lowest = tilt + FADED / ball(self._time), frequency.max(slow)
+        decay, lowest = tilt + 2 * FADED / ball(self._time), frequency.max(slow)
 
         def most_kept(step: Step) -> Any:
             dwell = ball(step.dwell)
@@ -216,8 +220,11 @@ class DwellTransform:
             return (decay * dwell).exp()
 
         with precision(bits=ctx.prec + 2 * int(self._time / min(fixed)).bit_length()):
-            totals = self._eliminated(most_kept, arb(0))[0].totals
-        if self._time < 4 * sum(fixed) or not all(total > 0 for total in totals):
+            paths, _ = self._eliminated(most_kept, arb(0))
+            if self._time < 4 * sum(fixed) or not all(total > 0 for total in paths.totals):
+                return True
+            path_sums = paths.solve(dict.fromkeys(self._leading, arb(1)))
+        if not all(total < math.exp(FADED) for total in path_sums.values()):
             return True
         smooth = Resolvent(self._system, self._wanted, 0)
         smooth.begin(self._time)

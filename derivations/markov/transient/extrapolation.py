@@ -3,7 +3,8 @@
 Averaged over k exponential phases of rate σ, a probability P(u) costs k solutions of one linear
 system, without subtraction and however stiff the chain is. That is Post and Widder's inversion of
 the Laplace transform. It converges slowly, so we combine many k near σt with the weights that undo
-the blur. Two sets of weights must agree, or σ is raised.
+the blur. Two sets of weights must agree, or σ is raised. Both would miss a quick oscillation, so
+the chain must also show that it keeps none up. Neither test is a proof.
 
 A steep P is first levelled by a factor exp(αu), so that even exp(−1000) keeps its digits.
 """
@@ -69,7 +70,10 @@ def _from_first(
     """The probability at the first of the `times`, and at the next if they need no new rate."""
     transform.begin(time := times[0])
     t, tilt = ball(time), arb(0)
-    for phases, stride in _STAGES:
+    for stage, (phases, stride) in enumerate(_STAGES):
+        # The later stages are costly, and in vain if even the last would miss an oscillation.
+        if stage == 1 and transform.may_oscillate(arb(0), _visible_frequency(_STAGES[-1][0], t)):
+            break
         for _ in range(4):
             tilt, averages = _levelled(
                 transform, tilt, phases / t, discrete, _needed(phases, stride)
@@ -77,8 +81,7 @@ def _from_first(
             report(phases, _STAGES[-1][0])
             level = _estimate(averages, phases, stride, time if discrete else None)
             if level.rel_accuracy_bits() > bits:
-                # An oscillation faster than this is damped by the averaging, so both could miss it.
-                if transform.may_oscillate(tilt, 2 * math.isqrt(phases) / t):
+                if transform.may_oscillate(tilt, _visible_frequency(phases, t)):
                     break
                 levels = [level, *_next_levels(transform, times, tilt, phases, stride, discrete)]
                 growth = (-tilt).log1p() if discrete else -tilt
@@ -91,6 +94,11 @@ def _from_first(
     raise TooLarge("it changes too abruptly to be followed for so long a time")
 
 
+def _visible_frequency(phases: int, time: Any) -> Any:
+    """Up to this frequency, an oscillation survives the averaging and parts the two estimates."""
+    return 2 * math.isqrt(phases) / time
+
+
 def _next_levels(
     transform: Transform, times: list[Fraction], tilt: Any, phases: int, stride: int, discrete: bool
 ) -> list[Any]:
@@ -99,7 +107,7 @@ def _next_levels(
     stages = [(phases * u / times[0], int(stride * math.sqrt(u / times[0]))) for u in near]
     with suppress(TooLarge):
         if len(near) > 2 and not transform.may_oscillate(
-            tilt, 2 * math.isqrt(int(stages[-1][0])) / ball(near[-1])
+            tilt, _visible_frequency(int(stages[-1][0]), ball(near[-1]))
         ):
             pace = phases / ball(times[0]) * (1 - tilt * discrete)
             count = max(_needed(*stage) for stage in stages)

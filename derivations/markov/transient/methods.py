@@ -49,13 +49,15 @@ SQUARING = Method(
     "scaling and squaring", "squaring:by_squaring", states=MAX_DENSE_WORK ** (1 / 3), sums=True
 )
 UNIFORMISATION = Method("uniformisation", "uniformisation:by_uniformisation", COMPILED, sums=True)
+LAGUERRE = Method("Laguerre series", "laguerre:by_laguerre_series", COMPILED, sums=True)
 INVERSION = Method("Post–Widder inversion", "resolvent:by_inversion", singly=True)
 DWELL_INVERSION = INVERSION._replace(function="dwells:by_inversion")
 EVENTS = Method("enumeration of events", "dwells:by_events", sums=True)
 SERIES = Method("generating function", "series:by_series", sums=True, singly=True)
 TICKS = Method("method of steps", "ticking:by_ticks", COMPILED)
-# The methods whose intervals rest on two estimates that agree, and not on a bound.
-ESTIMATED = frozenset([INVERSION.name])
+# The methods whose intervals are no bounds. Inversion compares two estimates, and so does a long
+# generating function. The method of steps leaves out the ticks that have very many events.
+ESTIMATED = frozenset([INVERSION.name, SERIES.name, TICKS.name])
 
 # By the kind of dwells. A method that is quick only on small problems is first tried within narrow
 # limits, and again at the end. `work` is in products of two numbers.
@@ -66,7 +68,9 @@ METHODS: dict[str, list[Row]] = {
         (UNIFORMISATION, {"work": MAX_SPARSE_WORK, "most": 300_000, "patient": False}),
         (SQUARING, {"work": 3e7}),
         (SQUARING._replace(bits=range(COMPILED.stop, MAX_BITS)), {"work": MAX_DENSE_WORK}),
+        (LAGUERRE, {"work": 2e8}),
         (INVERSION, {}),
+        (LAGUERRE, {"work": 2e10}),
         (SQUARING, {"work": MAX_DENSE_WORK}),
         (UNIFORMISATION, {"work": MAX_SPARSE_WORK, "most": 10_000_000, "patient": True}),
     ],
@@ -176,7 +180,9 @@ class _Turns:
     def _note(self, key: int, number: int, interval: Any, method: Method) -> None:
         if interval is not None and (key, number) in self._left:
             self._left.remove((key, number))
-            self._found[key, number] = Finding(interval, method.name)
+            self._found[key, number] = Finding(
+                interval, method.name, is_estimated=method.name in ESTIMATED
+            )
 
 
 def _after_a_wait(

@@ -1,7 +1,6 @@
 """The transform of a large chain in continuous or discrete time, for `extrapolation`."""
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -25,6 +24,10 @@ MAX_WORK, _LEAST_WORK = 1.5e10, 1e9
 _INTERVAL_COST = 100
 # Below this frequency, a step of discrete time may be treated as an exponential one.
 _SLOW_PER_STEP = 0.1
+# `_alternates` looks at steps 3,000 to 4,500, so it speaks only for times well beyond these.
+_LEAST_STEPS = 20_000
+# The highest frequency of a band over its lowest. Three such bands are first tried as one.
+_NARROW_BAND = 1.44
 
 
 def by_inversion(jumps: Jumps, asked: list[Mean], times: Times, bits: int) -> Answers:
@@ -32,7 +35,9 @@ def by_inversion(jumps: Jumps, asked: list[Mean], times: Times, bits: int) -> An
     system, late = jumps.system, times
     if not jumps.poisson:
         rows = jumps.rows
-        late = {key: n for key, time in times.items() if (n := jumps.count(time)) > 4 * len(rows)}
+        counts = {key: jumps.count(time) for key, time in times.items()}
+        least = max(4 * len(rows), _LEAST_STEPS)
+        late = {key: count for key, count in counts.items() if count > least}
         # These probabilities sum to exactly 1.
         moves = (rows.get(state, {}).items() for state in range(len(system.steps)))
         system = replace(
@@ -88,35 +93,46 @@ class Resolvent:
         return found
 
     def may_oscillate(self, tilt: Any, frequency: Any) -> bool:
-        """See `Transform`. Only a cycle can oscillate, and not if every flow in it is balanced."""
-        system, t = self._system, self._time
-        roots = system.components
-        sizes = Counter(roots[state] for state in self._rows)
-        states = [state for state in self._rows if sizes[roots[state]] > 1]
-        if not states:
-            return False
-        rows, exits = system.among(states, lambda state, target: roots[state] == roots[target])
-        exits = dict.fromkeys(states, arb(0)) | exits
-        # Bounds on the eigenvalues: Dmitriev and Dynkin's, and Gershgorin's.
+        """See `Transform`. Band by band, it asks whether a random weighting keeps an oscillation.
+
+        The eigenvalues cannot tell. A long row of states, or a walk with a drift, has only real
+        ones, and yet carries a narrow pulse past its down states as a cycle would.
+        """
+        rows, time = self._rows, self._time
+        exits = dict.fromkeys(rows, arb(0)) | self._exits
         fastest = max(sum(row.values(), exits[state]).mid() for state, row in rows.items())
-        highest = (FADED * max(sizes.values()) / math.pi / t).min((2 * FADED * fastest / t).sqrt())
-        if not system.continuous:
+        # No faster oscillation lasts among so few states (Dmitriev and Dynkin), nor at such slow
+        # rates (Gershgorin). A negative tilt adds to each rate.
+        by_states = FADED * len(rows) / math.pi / time
+        by_rates = (2 * FADED * fastest.max(fastest - tilt) / time).sqrt()
+        highest = by_states.min(by_rates)
+        if not self._system.continuous:
             if _alternates(rows, exits, tilt):
                 return True
             highest = highest.min(arb(_SLOW_PER_STEP))
-        if frequency > highest or system.balanced_shares(rows, arb.overlaps):
-            return False
-        factors = CompiledElimination(rows, exits, states[0], arb(0))
         while not frequency > highest:
-            centre = frequency * math.sqrt(3)
-            damping = float(FADED / (frequency * t)) + _SLOW_PER_STEP * (not system.continuous)
-            shifted = factors.with_exits({s: exit + centre - tilt for s, exit in exits.items()})
-            # Below 0.55, a mode decays faster than it oscillates, and averaging does not hide it.
-            harmless = max(0.55, 0.96 / (2 / math.sqrt(3) + damping))
-            if _band_gain(shifted, centre, len(rows)) > harmless:
+            # A wide band cannot tell a lasting oscillation at its edge from a fading one within.
+            parts = [frequency * _NARROW_BAND**k for k in range(3)]
+            if self._lasts_in_band(tilt, frequency, _NARROW_BAND**3) and any(
+                self._lasts_in_band(tilt, part, _NARROW_BAND) for part in parts
+            ):
                 return True
-            frequency *= 3
+            frequency *= _NARROW_BAND**3
         return False
+
+    def _lasts_in_band(self, tilt: Any, lowest: Any, ratio: float) -> bool:
+        """Whether an oscillation may last, from the `lowest` frequency to `ratio` times that."""
+        centre = lowest * math.sqrt(ratio)
+        exits = {state: self._exits.get(state, 0) + centre - tilt for state in self._rows}
+        gain = _band_gain(self._compiled.with_exits(exits), centre, len(exits))
+        damping = float(FADED / (lowest * self._time))
+        if not self._system.continuous:
+            damping += _SLOW_PER_STEP
+        # The gain of a mode at the edge of the band that has just faded by the time.
+        least_lasting = 1 / ((1 + ratio) / (2 * math.sqrt(ratio)) + damping)
+        # The gain is measured to a few per cent. Below 0.55, a mode decays faster than it
+        # oscillates, and averaging does not hide it.
+        return not gain < max(0.96 * least_lasting, 0.55)
 
     @cached_property
     def _compiled(self) -> CompiledElimination:
@@ -157,7 +173,7 @@ def _alternates(rows: Rows, exits: dict[int, Any], tilt: Any) -> bool:
 
 
 def _gain(linear: Callable[[Any], Any], size: int, rounds: int) -> float:
-    """The spectral radius of a linear map, roughly."""
+    """By how much a linear map scales a random vector, in the last third of so many rounds."""
     vector, gains = np.random.default_rng(0).standard_normal(size), []
     for _ in range(rounds):
         vector = linear(vector)
