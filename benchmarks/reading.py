@@ -1,7 +1,8 @@
 """CPU seconds and memory of the file readers beside a peer: python benchmarks/reading.py [--quick]
 
 Each format is read at a usual size and at ten times that. The peers do less: they neither check
-the numbers nor keep them exact. Then files beyond each limit are timed until they are refused.
+the numbers nor keep them exact. Then files beyond each limit are timed until they are refused, and
+so are long, thin PRISM models, which take a level of the search for every few states.
 """
 
 import csv
@@ -152,7 +153,31 @@ def refusals(folder: Path) -> None:
             sys.exit(f"{case}: not refused")
 
 
+def thin_models(folder: Path) -> None:
+    # The top of the variable's range, the longest queue, and the rate at which it shortens.
+    queues = {
+        "queue, tight range": (10**5, 10**5, "2"),
+        "queue, loose range": (10**9, 10**5, "2"),
+        "queue of 10⁹ states": (10**9, 10**9, "2"),
+        "the same, rate s*mu": (10**9, 10**9, "s*mu"),
+    }
+    path = folder / "queue.sm"
+    print()
+    for case, (top, length, rate) in queues.items():
+        path.write_text(
+            f"ctmc const double mu; module queue s : [0..{top}]; "
+            f"[] s<{length} -> 1 : (s'=s+1); [] s>0 -> {rate} : (s'=s-1); endmodule"
+        )
+        start = time.process_time()
+        try:
+            outcome = f"{len(read_model(path).states):,} states"
+        except InputError as error:
+            outcome = str(error).removeprefix(f"{path}: ")
+        print(f"{case:<22}{time.process_time() - start:5.2f} s  {outcome}", flush=True)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         growth(Path(temporary))
         refusals(Path(temporary))
+        thin_models(Path(temporary))

@@ -12,7 +12,7 @@ from functools import cached_property
 from pkgutil import resolve_name
 from textwrap import shorten
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from derivations.displayable import Displayable
 from derivations.errors import InputError, unknown_name
@@ -44,6 +44,20 @@ Kind = Literal["continuous", "discrete", "semi-markov"]
 
 MAX_STATES = 2_000_000
 MAX_NAMES = 1000
+
+
+class PrismReading(NamedTuple):
+    """Where PRISM makes something else of the file from which a chain was read."""
+
+    # The chain that PRISM builds, if it is another.
+    chain: "Chain | None" = None
+    # The rewards that transitions earn, and PRISM's chain without what they earn.
+    transition_rewards: frozenset[str] = frozenset()
+    instant_chain: "Chain | None" = None
+
+    def leaves_out_transitions(self, measure: Measure) -> bool:
+        """Whether the measure counts rewards on transitions where PRISM does not."""
+        return measure.name == "reward_at_time" and measure.part in self.transition_rewards
 
 
 class Chain(Displayable):
@@ -92,6 +106,8 @@ class Chain(Displayable):
     titles: Mapping[Any, str] = MappingProxyType({})
     # What the reader of its file has to tell, such as that it converted units.
     notes: Sequence[str] = ()
+    # Only a chain from a PRISM or JANI file has one, since only its reader expects PRISM's values.
+    in_prism: PrismReading | None = None
     # The unit of time that its file names, such as "h".
     time_unit: str | None = None
     periodic: Sequence[Transition] = ()

@@ -1,5 +1,6 @@
 """What a reader should know of a chain's shape before taking its measures at their word."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
@@ -31,6 +32,11 @@ def on_failure(
         if any(measure.name == "cause" for measure in asked) and solver.safe_state is not None:
             short = "causes that do not overlap sum to less than 1"
             notes.append(f"a failure is not certain, so {short}: {_never(chain, solver)}")
+        if chain.in_prism and _has_other_total(asked, endless) and solver.safe_state is not None:
+            notes.append(
+                "reward_to_failure includes the runs that never fail, whereas PRISM's R=? [F …] "
+                f"is infinite unless a failure is certain: {_never(chain, solver)}"
+            )
     return notes + [f"{reason}, so {' and '.join(them)}" for reason, them in by_reason.items()]
 
 
@@ -40,6 +46,11 @@ def on_shape(chain: Chain, system: Any, asked: Collection[Measure]) -> Iterator[
     if any(m.until_failure for m in asked) and not down.isdisjoint(system.initial):
         verb = "is" if down.issuperset(system.initial) else "may be"
         yield f"the start {verb} down, which counts as a failure at time 0"
+    if chain.in_prism and any(map(chain.in_prism.leaves_out_transitions, asked)):
+        yield (
+            "reward_at_time counts the rewards on transitions, at their rates; "
+            "PRISM's R=? [I=T] leaves them out"
+        )
     if not any(measure.is_long_run for measure in asked):
         return
     classes = system.closed_classes()
@@ -73,6 +84,12 @@ def on_times(chain: Chain, times: Collection[Any]) -> list[str]:
     is_between = chain.kind == "discrete" and any(time % 1 for time in times)
     held = "between two it stays as it is, and a total counts that part of a step"
     return [f"a discrete chain moves only at whole times: {held}"] * is_between
+
+
+def _has_other_total(asked: Collection[Measure], endless: Mapping[str, NotFinite]) -> bool:
+    """Whether a reward until failure is asked for that is not +∞."""
+    infinite = {key for key, found in endless.items() if found.value == math.inf}
+    return any(m.name == "reward_to_failure" and m.key not in infinite for m in asked)
 
 
 def _never(chain: Chain, solver: Definitions) -> str:

@@ -13,11 +13,11 @@ from derivations.markov.leading_terms import LEADING, has_leading_term, how_far_
 from derivations.markov.measures import Measure, measures_of, nested
 from derivations.markov.numeric import Solution, checked_time, solve
 from derivations.markov.remarks import on_times
-from derivations.markov.summary import Summary
+from derivations.markov.summary import Summary, is_defined
 from derivations.markov.symbolic import MAX_FORMULA_STATES, Formulas
 from derivations.markov.transforms import NotDetermined
 from derivations.numerics import OF_NO_USE, TooLarge
-from derivations.results import flattened, to_mpf
+from derivations.results import flattened, format_value, to_mpf
 
 # With numbers in place of names, a formula of more characters says nothing that its value does not.
 _LONGEST_NUMBER = 200
@@ -66,6 +66,7 @@ def summarise(
     summary = Summary(notes=list(chain.notes), time=time, is_asked=measures is not None)
     is_open = any(name not in given for name in chain.names)
     _add_numbers(summary, chain, given, wanted)
+    _note_prisms_values(summary, chain, given, wanted)
     if chain.kind == "semi-markov" and any(map(_is_assumed_fixed, chain.transitions)):
         summary.notes.append(
             "a dwell with no distribution is taken as fixed; availability and mttf hold for any"
@@ -122,6 +123,33 @@ def _add_numbers(
     summary.values = {key: found.get(key) for key in keys}
     summary.notes += solution.notes
     summary.estimated = [key for key in keys if key in solution.estimated]
+
+
+def _note_prisms_values(
+    summary: Summary, chain: Chain, given: dict[str, Fraction], wanted: list[Measure]
+) -> None:
+    """The numbers that differ where PRISM reads the chain's file otherwise."""
+    prism = chain.in_prism
+    if prism is None:
+        return
+    solved = [measure for measure in wanted if summary.values[measure.key] is not None]
+    instant = [measure for measure in solved if prism.leaves_out_transitions(measure)]
+    others = [measure for measure in solved if measure not in instant]
+    theirs = Summary(time=summary.time)
+    differences = []
+    for rival, measures in ((prism.chain, others), (prism.instant_chain, instant)):
+        if rival is None or not measures:
+            continue
+        values = {name: given[name] for name in rival.names if name in given}
+        try:
+            _add_numbers(theirs, rival, values, measures)
+        except InputError:  # The values need not suit the other chain.
+            continue
+        for key, number in theirs.values.items():
+            if is_defined(number) and format_value(number) != format_value(summary.values[key]):
+                differences.append(f"{key} = {format_value(number)}")
+    if differences:
+        summary.notes.append(f"PRISM's reading gives {', '.join(differences)}")
 
 
 def _add_constants(summary: Summary, formulas: Formulas, wanted: list[Measure]) -> None:

@@ -13,7 +13,7 @@ from derivations.files import parse_number, read_text
 from derivations.files.messages import shortened
 from derivations.files.tables import MAX_BYTES
 from derivations.markov.arrays import Lazy
-from derivations.markov.chain import MAX_STATES, SUM_TOLERANCE, Chain
+from derivations.markov.chain import MAX_STATES, SUM_TOLERANCE, Chain, PrismReading
 from derivations.markov.reading.assembling import Moves, assemble
 from derivations.markov.reading.language.conditions import ModelNames, Titles
 from derivations.markov.reading.language.program import Program, Variable, kind_of
@@ -53,7 +53,10 @@ def read_explicit(path: Path, question: Question, encoding: str | None) -> Chain
     chain = assemble(moves, kind, marks, {}, question.state_rewards(names), str(path), states)
     if isinstance(names, ModelNames) and beside[-1].suffix == ".sta":
         chain.titles = Titles(names, "")
+    if isinstance(names, ModelNames):
+        notes += names.disputes
     chain.notes = notes + marks.notes
+    chain.in_prism = PrismReading()
     return chain
 
 
@@ -83,6 +86,8 @@ def _moves(path: Path, text: str) -> Moves:
             for target, weight in pairs:
                 if not (0 <= int(source) < size and 0 <= int(target) < size):
                     raise InputError(f"the states are 0 to {size - 1}")
+                if weight.startswith("["):
+                    raise InputError("interval chains are not read")
                 if weight not in codes and parse_number(weight) < 0:
                     raise InputError(f"{weight} is negative")
                 cells.extend((int(source), int(target), codes.setdefault(weight, len(codes))))

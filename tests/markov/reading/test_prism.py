@@ -1,6 +1,7 @@
 """Models in the PRISM language, and the conditions that name their states."""
 
 import math
+import sys
 from fractions import Fraction
 
 import pytest
@@ -131,7 +132,7 @@ def test_what_storm_reads_beyond_prism(read):
     text = """ctmc module m x : [0..15/2] init 7; <a> x%8 > 0 -> (x'=x/2); endmodule
         system m endsystem rewards [a] true -> x=1 : 1; endrewards"""
     chain = read(text, "sm")
-    assert (titles(chain, chain.states), "is cut" in chain.notes[0]) == (
+    assert (titles(chain, chain.states), "is cut" in chain.notes[1]) == (
         ["x=0", "x=1", "x=3", "x=7"],
         True,
     )
@@ -188,10 +189,21 @@ def test_probabilities_that_were_rounded(read):
         (one_move("exp(1)"), "unknown function 'exp'"),
         (one_move("a", "const a = b; const b = a;"), "a is defined by itself"),
         (one_move(1, "const x = 1;"), "x is declared twice"),
-        (one_move("(" * 5000), "nested too deeply"),
+        (one_move("(" * 50_000), "nested too deeply"),
         (one_move(1).replace("=4", "=5"), r"x=3: an update takes x out of its range \[3..4\]"),
         (one_move(1).replace("4];", "4] init 5;"), "no initial state"),
         (one_move(0.9).replace("ctmc", "dtmc"), "the probabilities sum to 0.9"),
+        (one_move(1, "dtmc"), "two types, ctmc and dtmc"),
+        (one_move(1, "init true endinit init x=3 endinit"), "endinit is given twice"),
+        (one_move(1).replace("[3..4]", "clock"), "clocks are not read"),
+        (one_move(1, "observables x endobservables"), "observables are not read"),
+        (one_move(1) + " system m ||| m endsystem", "interleaving"),
+        (one_move(1) + " system m |[a]| m endsystem", "synchronising"),
+        (one_move(1) + " system m / {a} endsystem", "hiding"),
+        (one_move(1) + " system m {a<-b} endsystem", "renaming actions"),
+        (one_move(1) + " system m || m endsystem", "each module once"),
+        (one_move(1) + " system m endsystem module n=m[x=y] endmodule", "each module once"),
+        (one_move(1) + " module n=m[x=y, pow=log] endmodule", "renaming the function pow"),
         (one_move(1) + " rewards [a] true : 1; endrewards", "names the action a"),
         (
             "ctmc global g : bool; module m [a] !g -> (g'=true); endmodule module n=m[] endmodule",
@@ -230,3 +242,42 @@ def test_states_of_several_words(read):
     ]
     text = f"ctmc module m {' '.join(units)} endmodule"
     assert solve(read(text, "sm", down="x19>0"), {})["mttf"] == 20
+
+
+def test_a_copy_may_rename_a_function(read):
+    text = one_move("min(2, 8) * floor(1.5)") + " module n=m[x=y, min=max, floor=ceil] endmodule"
+    assert solve(read(text, "sm", down="y=4"), {})["mttf"] == 1 / 16
+
+
+@pytest.mark.parametrize(
+    ("head", "rate"),
+    [
+        ("", "".join(f"x={-n} ? {n}.5 : " for n in range(600)) + "7"),
+        ("", "".join(f"(x={-n} ? {n} : " for n in range(600)) + "7" + ")" * 600),
+        ("", "7" + " - x + 3" * 600),
+        (
+            "formula f0 = x;" + "".join(f"formula f{n + 1} = f{n} + 0.5;" for n in range(600)),
+            "f600 - 296",
+        ),
+    ],
+    ids=["table", "brackets", "differences", "formulas"],
+)
+def test_deep_expressions(read, head, rate):
+    limit = sys.getrecursionlimit()
+    chain = read(one_move(rate, head) + " module n=m[x=y] endmodule", "sm")
+    assert [move.weight for move in chain.transitions[:2]] == [7, 7]
+    assert sys.getrecursionlimit() == limit
+
+
+@pytest.mark.parametrize(
+    ("step", "fixed_point"), [("#*(1+#)", 0), ("#*#", 0), ("#/(1+#)", 0), ("2/(1+#)", 1)]
+)
+def test_formulas_that_grow_with_each_line_need_values(read, step, fixed_point):
+    lines = [f"formula f{n + 1} = {step.replace('#', f'f{n}')};" for n in range(100)]
+    text = one_move("1 + f100", f"const double p; formula f0 = p; {' '.join(lines)}")
+    with pytest.raises(
+        InputError, match="give a value to p, since an expression in it is too large"
+    ):
+        read(text, "sm")
+    chain = read(text, "sm", values={"p": fixed_point})
+    assert chain.transitions[0].weight == 1 + fixed_point

@@ -5,12 +5,12 @@ SymPy is loaded only for a name or an irrational number.
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from decimal import Context, Decimal, Overflow, Subnormal, localcontext
 from fractions import Fraction
-from functools import reduce
-from typing import Any
+from functools import lru_cache, reduce
+from typing import Any, NamedTuple
 
 from derivations.errors import InputError
 from derivations.files import exact
@@ -19,10 +19,29 @@ from derivations.markov.entries import IRRATIONAL_DIGITS, as_fraction, names_in
 _MAX_BITS = 100_000
 _ROUNDED = Context(IRRATIONAL_DIGITS, Emin=-10_000, Emax=10_000, traps=[Overflow, Subnormal])
 _HALF = Fraction(1, 2)
+# Formulas that use each other can double an expression with every line. SymPy takes time for each
+# repetition of a name, exact values grow with the degree, and SymPy recurses through the levels.
+_MAX_REPEATS = 1000
+_MAX_DEGREE = 30_000
+_MAX_DEPTH = 150
 
 
 class NeedsValue(Exception):
-    """The names in its `args` decide which states or transitions there are."""
+    """The names in its `args` cannot stay symbols, for the `reason` that it gives."""
+
+    def __init__(
+        self, *names: str, reason: str = "it decides which states and transitions there are"
+    ) -> None:
+        super().__init__(*names)
+        self.reason = reason
+
+
+class _Extent(NamedTuple):
+    """How large a SymPy expression is when it is written out."""
+
+    leaves: int
+    degree: int
+    depth: int
 
 
 def number(value: Any) -> Any:
@@ -37,9 +56,36 @@ def number(value: Any) -> Any:
 def calculate(sign: str, operands: list[Any]) -> Any:
     """The value of an operator, in its plainest type."""
     try:
-        return plainest(_OPERATORS[sign](*operands))
+        value = plainest(_OPERATORS[sign](*operands))
     except ZeroDivisionError:
         raise InputError("a division by zero") from None
+    if hasattr(value, "free_symbols") and _is_too_large(value):
+        if not value.free_symbols:
+            return number(value)
+        raise NeedsValue(*names_in(value), reason="an expression in it is too large to write out")
+    return value
+
+
+def is_whole(value: Any, whole_names: Collection[str]) -> bool:
+    """Whether a value is an integer whenever the `whole_names` are natural numbers."""
+    if not names_in(value):
+        return bool(number(value).denominator == 1)
+    import sympy
+
+    assumed = {}
+    for symbol in value.free_symbols:
+        if str(symbol) in whole_names:
+            assumed[symbol] = sympy.Dummy(integer=True, nonnegative=True)
+        else:
+            assumed[symbol] = sympy.Dummy(real=True)
+    return bool(value.xreplace(assumed).is_integer)
+
+
+def truncated(value: Any) -> Any:
+    """A value without its fraction. One that holds a name is taken to be positive."""
+    if names_in(value):
+        return _floor(value)
+    return int(number(value))
 
 
 def plainest(value: Any) -> Any:
@@ -51,6 +97,30 @@ def plainest(value: Any) -> Any:
     if _are_rational(value) and _bits(value) > _MAX_BITS:
         raise InputError("a number is too large or too small")
     return value
+
+
+def _is_too_large(expression: Any) -> bool:
+    leaves, degree, depth = _extent(expression)
+    if degree > _MAX_DEGREE or depth > _MAX_DEPTH:
+        return True
+    return leaves > _MAX_REPEATS and leaves - len(expression.free_symbols) > _MAX_REPEATS
+
+
+@lru_cache(maxsize=10_000)
+def _extent(expression: Any) -> _Extent:
+    if expression.is_Rational:
+        return _Extent(0, 0, 0)
+    if expression.is_Atom:
+        return _Extent(1, 1, 0)
+    parts = [_extent(argument) for argument in expression.args]
+    degree = max(part.degree for part in parts)
+    if expression.is_Mul:
+        degree = sum(part.degree for part in parts)
+    elif expression.is_Pow and expression.exp.is_Rational:
+        degree *= math.ceil(abs(expression.exp))
+    # An irrational number such as log(2) costs as much as a name.
+    leaves = max(sum(part.leaves for part in parts), 1)
+    return _Extent(leaves, degree, 1 + max(part.depth for part in parts))
 
 
 def _bits(value: Any) -> int:

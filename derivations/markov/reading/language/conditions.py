@@ -10,7 +10,7 @@ import numpy as np
 from derivations.errors import InputError, unknown_name
 from derivations.markov.entries import in_sympy, names_in
 from derivations.markov.reading.language.arithmetic import plainest
-from derivations.markov.reading.language.program import Program, Tree, blamed
+from derivations.markov.reading.language.program import Dispute, Program, Tree, blamed
 from derivations.markov.reading.language.states import States, distinct_rows
 from derivations.markov.reading.language.syntax import parse_condition
 from derivations.markov.reading.naming import ListedNames
@@ -29,6 +29,11 @@ class ModelNames:
 
     def __len__(self) -> int:
         return len(self._states)
+
+    @property
+    def disputes(self) -> list[str]:
+        """Notes on the conditions so far that PRISM reads otherwise."""
+        return list(self._scope.disputes)
 
     def check(self, words: Iterable[str]) -> None:
         """Refuse a faulty condition, which takes no more states than the initial ones."""
@@ -114,8 +119,13 @@ class ModelNames:
         """With each label written out. In a comparison, a bare name is a label only at a pinch."""
         if isinstance(tree, tuple):
             sign, *operands = tree
-            truths = [True, is_truth, is_truth] if sign == "?" else [sign in _CONNECTIVES]
-            return (sign, *map(self._resolved, operands, truths * len(operands)))
+            truths = [sign in _CONNECTIVES] * len(operands)
+            if sign == "?":
+                truths = [True, is_truth, is_truth]
+            elif isinstance(sign, Dispute):
+                truths = [is_truth, is_truth]
+            pairs = zip(operands, truths, strict=True)
+            return (sign, *[self._resolved(operand, truth) for operand, truth in pairs])
         if not isinstance(tree, str):
             return tree
         name, is_declared = tree.strip('"'), tree in self._scope.names
@@ -156,7 +166,7 @@ class Titles(Mapping[str, str]):
 
 def _own_labels(program: Program) -> dict[str, Tree]:
     """The two labels that every model has."""
-    values = [("=", x.name, x.initial) for x in program.variables if x.initial is not None]
+    values = [variable.is_initial for variable in program.variables]
     enabled = [
         ("&", *(("|", False, *(command.guard for command in part)) for part in action))
         for action in program.actions

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from derivations.errors import InputError
 from derivations.markov.chain import MAX_STATES
 from derivations.markov.reading.language.arithmetic import NeedsValue
+from derivations.markov.reading.language.guessing import Guesser
 from derivations.markov.reading.language.moves import Rules, TooManyMoves
 from derivations.markov.reading.language.program import blamed
 from derivations.markov.reading.language.states import Layout, States, distinct_rows
@@ -19,6 +21,10 @@ from derivations.progress import task
 MAX_TRANSITIONS = 50_000_000
 # A batch costs as much time as so many states in it.
 _BATCH_COST = 300
+# Most models end or widen within so many levels, and are not worth a guess.
+_LEVELS_BEFORE_GUESSING = 30
+# So many different rates take about a second if they hold a name.
+_MANY_RATES = 10_000
 
 
 class Space(NamedTuple):
@@ -34,11 +40,11 @@ class Space(NamedTuple):
 def initial_states(layout: Layout) -> States:
     """Each variable in turn takes its values, and the conditions on those so far sift them."""
     scope = layout.scope
-    conditions = list(_conjuncts(scope.condition(scope.program.initial)))
+    conditions = _conjuncts(scope.condition(scope.program.initial))
     for variable in scope.program.variables:
         if variable.initial is not None:
             with blamed(variable.where):
-                conditions.append(scope.condition(("=", variable.name, variable.initial)))
+                conditions.append(scope.condition(variable.is_initial))
     states = _valuations(layout, conditions)
     if not len(states):
         raise InputError("there is no initial state; is each initial value within its range?")
@@ -50,11 +56,16 @@ def explore(rules: Rules, initial: States) -> Space:
     size = math.prod(field.high - field.low + 1 for field in rules.layout.fields)
     with task("exploring states") as report:
         search = _Search(rules, initial, report)
-        # A long queue has few states in each batch. It is quicker to take all that the ranges allow
-        # and drop the unreachable, unless the model's commands fail in those.
+        # A long, thin model whose states follow no pattern has few in each batch. It is quicker to
+        # take all that the ranges allow and drop the unreachable, unless a command fails in those.
         if size <= 2 * MAX_STATES and not search.run(100 + size // _BATCH_COST):
-            with suppress(InputError, NeedsValue):
+            with suppress(InputError, NeedsValue, TooManyMoves):
                 return _reachable(rules, initial, report)
+        while not search.run(1):
+            if size > MAX_STATES and _has_many_rates(search):
+                # Exact rates would take minutes to reach the limit, so count the states first.
+                _Search(Rules(rules.layout, [], unweighted=True), initial, report).run(math.inf)
+                break
         search.run(math.inf)
         return search.space()
 
@@ -67,10 +78,13 @@ class _Search:
         self.done = self.transitions = 0
         self.batch = rules.layout.batch_size
         self.found: list[tuple[Any, ...]] = []
+        self.guesser = Guesser(self.batch)
 
     def run(self, batches: float) -> bool:
         """Whether so many more batches complete the search."""
         while self.done < len(self.numbers) and batches > 0:
+            if len(self.found) >= _LEVELS_BEFORE_GUESSING:
+                self._look_ahead()
             end = min(self.done + self.batch, len(self.numbers))
             try:
                 self._expand(States(self.rules.layout, self.words[self.done : end]))
@@ -87,6 +101,47 @@ class _Search:
         states = States(self.rules.layout, self.words[: self.done])
         return Space(states, *(np.concatenate(x, axis=-1) for x in zip(*self.found, strict=True)))
 
+    def _look_ahead(self) -> None:
+        """Number the states of many thin levels at once, as far as they can be guessed."""
+        known = len(self.numbers)
+        frontier = known - self.done
+        if frontier >= _BATCH_COST:  # The level is wide enough to be worth its batch.
+            return
+        guessed = self.guesser.guess(self.words[:known], frontier)
+        if not len(guessed):
+            return
+        confirmed = guessed[: self._count_confirmed(guessed)]
+        self.guesser.learn(len(confirmed), frontier)
+        self.numbers.update(zip(_keys(confirmed), count(known)))
+        self._store(confirmed)
+
+    def _count_confirmed(self, guessed: Any) -> int:
+        """How many of the `guessed` states the search would find next, in just that order."""
+        frontier = self.words[self.done : len(self.numbers)]
+        states = States(self.rules.layout, np.concatenate([frontier, guessed]))
+        try:
+            with _notes_discarded(self.rules.layout):
+                rows, _, targets, _ = self.rules.leaving(states)
+        except (InputError, NeedsValue, TooManyMoves):
+            # The state at fault may be unreachable. If it is not, the search will come to it.
+            return 0
+        firsts = np.sort(distinct_rows(targets.T)[0])
+        is_new = np.array([key not in self.numbers for key in _keys(targets[firsts])], bool)
+        discoveries = firsts[is_new][: len(guessed)]
+        is_as_guessed = (targets[discoveries] == guessed[: len(discoveries)]).all(axis=1)
+        # A state must be found from an earlier one, or guesses could vouch for each other.
+        is_reached = rows[discoveries] < len(frontier) + np.arange(len(discoveries))
+        return int(np.logical_and.accumulate(is_as_guessed & is_reached).sum())
+
+    def _store(self, words: Any) -> None:
+        """Keep the words of the states that have just been numbered."""
+        known = len(self.numbers)
+        if known > self.limit:
+            raise _too_large(MAX_STATES, "states")
+        if known > len(self.words):
+            self.words = np.resize(self.words, (2 * known, self.words.shape[1]))
+        self.words[known - len(words) : known] = words
+
     def _expand(self, states: States) -> None:
         rows, weights, targets, earned = self.rules.leaving(states)
         firsts, places = distinct_rows(targets.T)
@@ -94,17 +149,19 @@ class _Search:
         met = targets[firsts[order]]
         found = np.empty(len(met), np.int32)
         found[order] = [numbers.setdefault(key, len(numbers)) for key in _keys(met)]
+        self._store(met[found[order] >= known])
         self.transitions += len(rows)
-        if len(numbers) > self.limit:
-            raise _too_large(MAX_STATES, "states")
         if self.transitions > MAX_TRANSITIONS:
             raise _too_large(MAX_TRANSITIONS, "transitions")
-        if len(numbers) > len(self.words):
-            self.words = np.resize(self.words, (2 * len(numbers), self.words.shape[1]))
-        self.words[known : len(numbers)] = met[found[order] >= known]
         columns = rows + self.done, found[places], weights, earned
         self.found.append(tuple(column.astype(np.int32) for column in columns))
         self.done += len(states)
+
+
+def _has_many_rates(search: _Search) -> bool:
+    """Whether most of the time goes into exact arithmetic, as where each state has its own rate."""
+    rates = len(search.rules.entries.table)
+    return rates > max(_MANY_RATES, search.done / 10)
 
 
 def _reachable(rules: Rules, initial: States, report: Callable[..., None]) -> Space:
@@ -112,7 +169,8 @@ def _reachable(rules: Rules, initial: States, report: Callable[..., None]) -> Sp
 
     search = _Search(rules, _valuations(rules.layout, []), report)
     roots = [search.numbers[key] for key in _keys(initial.words)]
-    search.run(math.inf)
+    with _notes_discarded(rules.layout) as discarded:
+        search.run(math.inf)
     states, sources, targets, weights, earned = search.space()
     # One more state leads to the initial ones.
     size, ends = len(states), np.append(targets, roots)
@@ -121,11 +179,26 @@ def _reachable(rules: Rules, initial: States, report: Callable[..., None]) -> Sp
     order = csgraph.breadth_first_order(graph, size, return_predecessors=False)[1:]
     if len(order) > MAX_STATES:
         raise _too_large(MAX_STATES, "states")
+    if discarded:  # Some of them may be true of a reachable state as well.
+        for batch in states[order].batches():
+            rules.leaving(batch)
     numbers = np.full(size, -1, np.int32)
     numbers[order] = np.arange(len(order))
     kept = numbers[sources].argsort(kind="stable")[(numbers[sources] < 0).sum() :]
     sources, targets = numbers[sources[kept]], numbers[targets[kept]]
     return Space(states[order], sources, targets, weights[kept], earned[:, order])
+
+
+@contextmanager
+def _notes_discarded(layout: Layout) -> Iterator[list[str]]:
+    """For work on states that may be unreachable. It gives the list of the notes that it drops."""
+    kept = len(layout.notes)
+    discarded: list[str] = []
+    try:
+        yield discarded
+    finally:
+        while len(layout.notes) > kept:
+            discarded.append(layout.notes.popitem()[0])
 
 
 def _valuations(layout: Layout, conditions: list[Term]) -> States:
@@ -148,12 +221,16 @@ def _valuations(layout: Layout, conditions: list[Term]) -> States:
     return states
 
 
-def _conjuncts(term: Term) -> Iterator[Term]:
-    if term.sign == "&":
-        for operand in term.operands:
-            yield from _conjuncts(operand)
-    else:
-        yield term
+def _conjuncts(condition: Term) -> list[Term]:
+    """From left to right, since one may guard the next against a fault."""
+    seen: dict[Term, None] = {}
+    waiting = [condition]
+    while waiting:
+        term = waiting.pop()
+        if term.sign == "&" and term not in seen:
+            waiting += reversed(term.operands)
+        seen[term] = None
+    return [term for term in seen if term.sign != "&"]
 
 
 def _keys(words: Any) -> list[Any]:

@@ -2,14 +2,15 @@
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from derivations.errors import InputError, unknown_name
 from derivations.files import exact, normal_name, read_text
-from derivations.markov.chain import Chain
+from derivations.markov.chain import Chain, PrismReading
 from derivations.markov.reading.assembling import Moves, assemble
 from derivations.markov.reading.language.arithmetic import NeedsValue
 from derivations.markov.reading.language.conditions import ModelNames, Titles
@@ -17,13 +18,39 @@ from derivations.markov.reading.language.exploring import explore, initial_state
 from derivations.markov.reading.language.jani import parse_jani
 from derivations.markov.reading.language.moves import Rules
 from derivations.markov.reading.language.prism import parse_prism
-from derivations.markov.reading.language.program import Program, blamed
+from derivations.markov.reading.language.program import Program, blamed, deep_recursion
 from derivations.markov.reading.language.states import Layout
 from derivations.markov.reading.language.terms import Scope
-from derivations.markov.reading.naming import Question
+from derivations.markov.reading.naming import Marks, Question
 from derivations.markov.sparse import Column
 
 MAX_BYTES = 10_000_000
+
+
+class _Model(NamedTuple):
+    """What one reading of a file makes of a question.
+
+    `state_rewards` are the `rewards` without what transitions earn. `by_state` is the reward that
+    the question itself states.
+    """
+
+    scope: Scope
+    names: ModelNames
+    moves: Moves
+    marks: Marks
+    rewards: dict[str, Column]
+    state_rewards: dict[str, Column]
+    by_state: dict[int, Any]
+
+    def chain(self, path: Path, rewards: Mapping[str, Column]) -> Chain:
+        kind = self.scope.program.kind
+        return assemble(self.moves, kind, self.marks, rewards, self.by_state, str(path))
+
+    def contents(self) -> list[Any]:
+        """All that has an effect on a measure, in a form that can be compared."""
+        columns = [self.moves.sources, self.moves.targets, self.moves.weights]
+        columns += [*self.rewards.values(), *self.state_rewards.values()]
+        return [self.marks, self.by_state, *(column.tolist() for column in columns)]
 
 
 def read_model(
@@ -42,7 +69,7 @@ def read_model(
     try:
         is_jani = path.suffix.lower() == ".jani"
         program = parse_jani(text, path, values) if is_jani else parse_prism(text, path)
-        with blamed(path):
+        with blamed(path), deep_recursion():
             return _with_constants(program, path, question, free, values)
     except RecursionError:
         raise InputError(
@@ -68,15 +95,15 @@ def _with_constants(
     while True:
         numbers = {name: _value(name, constants[name].type, given[name]) for name in fixed}
         try:
-            chain = _chain(Scope(program, numbers, symbols), path, question)
+            ours = Scope(program, numbers, symbols)
+            prisms = Scope(program, numbers, symbols, as_in_prism=True)
+            chain = _chain(ours, prisms, path, question)
         except NeedsValue as needed:
             for name in sorted(set(needed.args) - given.keys()):
                 others = [x for x in constants if is_open[x] and x != name and x not in given]
                 advice = f"give a value to {name}" if is_open[name] else f"{name} cannot be free"
                 also = f"; also open: {', '.join(others)}" if others else ""
-                raise InputError(
-                    f"{advice}, since it decides which states and transitions there are{also}"
-                ) from None
+                raise InputError(f"{advice}, since {needed.reason}{also}") from None
             fixed.update(needed.args)
         else:
             chain.spent_names = frozenset(constants) - set(chain.names)
@@ -101,7 +128,42 @@ def _value(name: str, kind: str, given: Any) -> Any:
     return number
 
 
-def _chain(scope: Scope, path: Path, question: Question) -> Chain:
+def _chain(scope: Scope, prisms_scope: Scope, path: Path, question: Question) -> Chain:
+    """The chain as we read it, with what PRISM would make of the same file."""
+    try:
+        model = _explored(scope, path, question)
+    except InputError as error:
+        # The fault may be one of our reading alone.
+        error.args = ("; ".join([str(error), *scope.disputes]),)
+        raise
+    chain = model.chain(path, model.rewards)
+    chain.titles = Titles(model.names, "s")
+    notes = [*scope.notes, *model.marks.notes]
+
+    prisms_model, prisms_chain = model, None
+    if scope.disputes:
+        try:
+            other = _explored(prisms_scope, path, question)
+            if other.contents() != model.contents():
+                prisms_model, prisms_chain = other, other.chain(path, other.rewards)
+                notes += scope.disputes
+        except (InputError, NeedsValue):  # PRISM's reading differs so much that it has no chain.
+            notes += scope.disputes
+
+    on_transitions = frozenset(
+        name
+        for name, reward in prisms_model.rewards.items()
+        if not np.array_equal(reward.codes, prisms_model.state_rewards[name].codes)
+    )
+    instant_chain = None
+    if on_transitions:
+        instant_chain = prisms_model.chain(path, prisms_model.state_rewards)
+    chain.in_prism = PrismReading(prisms_chain, on_transitions, instant_chain)
+    chain.notes = notes
+    return chain
+
+
+def _explored(scope: Scope, path: Path, question: Question) -> _Model:
     program, layout = scope.program, Layout(scope)
     structures, by_state = question.split_rewards(list(program.rewards))
     amounts = [scope.amount(program.rewards[name]) for name in structures]
@@ -110,18 +172,20 @@ def _chain(scope: Scope, path: Path, question: Question) -> Chain:
     states, sources, targets, weights, earned = explore(rules, initial)
     names, table = ModelNames(states), layout.entries.table
     marks = question.marks(names, range(len(initial)))
-    rewards = {}
+    rewards, state_rewards = {}, {}
     for name, amount, by_moving in zip(structures, amounts, earned, strict=True):
         with blamed(f"{path}, reward {name}"):
             by_staying = np.concatenate([batch.codes(amount) for batch in states.batches()])
         rewards[name] = Column(layout.entries.combined("+", by_staying, by_moving), table)
-    notes = list(layout.notes)
+        state_rewards[name] = Column(by_staying, table)
+        values = [table[code] for code in np.union1d(by_staying, by_moving).tolist()]
+        is_negative = any(isinstance(x, int | Fraction) and x < 0 for x in values)
+        if is_negative and path.suffix.lower() != ".jani":
+            scope.notes[f"the reward {name} is negative in some states; PRISM refuses that"] = None
     if len(stuck := np.flatnonzero(np.bincount(sources, minlength=len(states)) == 0)):
-        notes.append(
+        scope.notes[
             f"no command acts in {len(stuck):,} of the states, such as {names.title(stuck[0])}; "
             "they are never left"
-        )
+        ] = None
     moves = Moves(len(states), sources, targets, Column(weights, table))
-    chain = assemble(moves, program.kind, marks, rewards, by_state.state_rewards(names), str(path))
-    chain.titles, chain.notes = Titles(names, "s"), notes + marks.notes
-    return chain
+    return _Model(scope, names, moves, marks, rewards, state_rewards, by_state.state_rewards(names))

@@ -1,7 +1,6 @@
 """The transitions that leave a batch of states."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -11,13 +10,11 @@ from derivations.errors import InputError, unknown_name
 from derivations.markov.chain import SUM_TOLERANCE
 from derivations.markov.entries import names_in
 from derivations.markov.reading.language.arithmetic import number
-from derivations.markov.reading.language.program import Command, Outcome, blamed
+from derivations.markov.reading.language.program import ROUNDING, Command, Outcome, blamed
 from derivations.markov.reading.language.states import Field, Layout, States
-from derivations.markov.reading.language.terms import Term
+from derivations.markov.reading.language.terms import Scope, Term
 from derivations.results import format_value
 
-# PRISM lets the probabilities of a command miss 1 by so much.
-_ROUNDING = Fraction(1, 10**5)
 _MAX_MOVES = 10_000_000
 # The first columns of an array with a row for each move: its state, the code of its weight, a
 # number for its commands, and the number from 1 of an update of its that is out of range.
@@ -39,6 +36,7 @@ class _Command(NamedTuple):
     outcomes: list[_Outcome]
     total: Term
     where: str
+    weight: Term
 
 
 class Leaving(NamedTuple):
@@ -51,13 +49,17 @@ class Leaving(NamedTuple):
 
 
 class Rules:
-    """A program's commands as terms, with the `rewards` that are asked for."""
+    """A program's commands as terms, with the `rewards` that are asked for.
 
-    def __init__(self, layout: Layout, rewards: Sequence[str]) -> None:
+    If they are `unweighted`, every transition has the rate 1. That leads to the same states.
+    """
+
+    def __init__(self, layout: Layout, rewards: Sequence[str], unweighted: bool = False) -> None:
         self.layout, self.entries, self._rewards = layout, layout.entries, rewards
         self.notes = layout.notes
         self._fields = {field.name: field for field in layout.fields}
-        self._is_discrete = layout.scope.program.kind == "discrete"
+        self._unweighted = unweighted
+        self._is_discrete = layout.scope.program.kind == "discrete" and not unweighted
         self._faults: list[tuple[str, Field]] = []
         self._not_negative = {0, 1}
         # The further columns: the bits that a move writes, what it writes there, and its rewards.
@@ -68,9 +70,10 @@ class Rules:
             [[self._command(command) for command in part] for part in action]
             for action in layout.scope.program.actions
         ]
+        self._total_weight = _total_weight(layout.scope) if self._is_discrete else None
 
     def leaving(self, states: States) -> Leaving:
-        """All the moves. Where a discrete model has several choices, each is as likely."""
+        """All the moves. Unless they have weights, a discrete model's choices are as likely."""
         self._faults = []
         found, choices = [np.zeros((0, self._earned.stop), np.int64)], np.zeros(len(states))
         for action in self._actions:
@@ -92,7 +95,10 @@ class Rules:
             cause = f"an update takes {field.name} out of its range [{field.low}..{field.high}]"
             with blamed(where):
                 raise states.fault(faulty[0, _ROW], cause)
-        if self._is_discrete and choices.max() > 1:
+        if self._total_weight is not None:
+            totals = states[rows].codes(self._total_weight)
+            weights = self.entries.combined("/", weights, totals)
+        elif self._is_discrete and choices.max() > 1:
             self.notes["where several commands are enabled, each is as likely, as in PRISM"] = None
             counts, places = np.unique(choices, return_inverse=True)
             codes = np.array([self.entries.code(int(count)) for count in counts])
@@ -107,7 +113,11 @@ class Rules:
         with blamed(command.where):
             total = scope.amount(("+", 0, *(outcome.weight for outcome in command.outcomes)))
             outcomes = list(map(self._outcome, command.outcomes))
-            return _Command(scope.condition(command.guard), outcomes, total, command.where)
+            guard = scope.condition(command.guard)
+            weight = scope.amount(command.weight)
+            if self._unweighted:
+                weight = scope.indicator(weight)
+            return _Command(guard, outcomes, total, command.where, weight)
 
     def _outcome(self, outcome: Outcome) -> _Outcome:
         scope, updates = self.layout.scope, []
@@ -116,7 +126,10 @@ class Rules:
                 raise unknown_name("variable", name, self._fields)
             updates.append((field, scope.condition(tree) if field.is_bool else scope.amount(tree)))
         rewards = [scope.amount(outcome.rewards.get(name, 0)) for name in self._rewards]
-        return _Outcome(scope.amount(outcome.weight), updates, rewards)
+        weight = scope.amount(outcome.weight)
+        if self._unweighted:
+            weight = scope.indicator(weight)
+        return _Outcome(weight, updates, rewards)
 
     @staticmethod
     def _holds(command: _Command, states: States) -> Any:
@@ -134,12 +147,18 @@ class Rules:
 
     def _outcomes(self, command: _Command, choice: int, rows: Any, states: States) -> list[Any]:
         found = []
+        factors = None
+        if command.weight is not self.layout.scope.term(1):
+            factors = states.codes(command.weight)
+            self._refuse_negative(factors, states)
         totals = self._rounded_totals(command, states) if self._is_discrete else None
         for outcome in command.outcomes:
             weights = states.codes(outcome.weight)
             self._refuse_negative(weights, states)
             if totals is not None:
                 weights = self.entries.combined("/", weights, totals)
+            if factors is not None:
+                weights = self.entries.combined("*", weights, factors)
             kept = slice(None) if weights.all() else weights > 0
             sources = states if isinstance(kept, slice) else states[kept]
             moves = np.zeros((len(sources), self._earned.stop), np.int64)
@@ -170,7 +189,7 @@ class Rules:
         for code in set(totals.tolist()) - {1}:
             if names_in(total := self.entries.table[code]):  # The chain checks it, given values.
                 totals[totals == code] = 1
-            elif (error := abs(number(total) - 1)) > _ROUNDING:
+            elif (error := abs(number(total) - 1)) > ROUNDING:
                 cause = f"the probabilities sum to {format_value(number(total))}, not 1"
                 raise states.fault((totals == code).argmax(), cause)
             elif error > SUM_TOLERANCE:
@@ -196,3 +215,16 @@ class Rules:
         changes = slice(self._written.start, self._bits.stop)
         moves[:, changes] |= others[:, changes]
         return moves
+
+
+def _total_weight(scope: Scope) -> Term | None:
+    """The sum of the weights of the choices that a state has, or None if all weigh 1."""
+    actions = scope.program.actions
+    if all(command.weight == 1 for action in actions for part in action for command in part):
+        return None
+    total = []
+    for action in actions:
+        acts = [("|", False, *(command.guard for command in part)) for part in action]
+        sums = [("+", 0, *(("?", x.guard, x.weight, 0) for x in part)) for part in action]
+        total.append(("?", ("&", *acts), ("*", *sums), 0))
+    return scope.amount(("+", *total))

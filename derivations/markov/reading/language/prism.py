@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,19 +12,41 @@ from derivations.markov.reading.language.program import (
     Action,
     Command,
     Constant,
+    Dispute,
     Outcome,
     Program,
     Tree,
     Variable,
     blamed,
+    deep_recursion,
     kind_of,
     replaced,
 )
-from derivations.markov.reading.language.syntax import Tokens
+from derivations.markov.reading.language.syntax import FUNCTIONS, Tokens
 
+_MODEL_TYPES = (
+    "ctmc", "dtmc", "mdp", "ctmdp", "pta", "pomdp", "popta", "ma", "smg", "csg", "lts",
+)  # fmt: skip
 _TYPES = {"stochastic": "ctmc", "probabilistic": "dtmc", "nondeterministic": "mdp"} | {
-    name: name for name in ("ctmc", "dtmc", "mdp", "pta", "pomdp", "popta", "ma", "smg", "lts")
+    name: name for name in _MODEL_TYPES
 }
+# What begins a part of the language that no chain has.
+_NOT_READ = {
+    "clock": "clocks",
+    "invariant": "invariants",
+    "observable": "observables",
+    "observables": "observables",
+    "player": "players",
+}
+_COMPOSITIONS = {
+    "|||": "interleaving by |||",
+    "|[": "synchronising by |[…]|",
+    "/": "hiding actions by /{…}",
+    "{": "renaming actions by {…}",
+    '"': "a named system",
+}
+# A copy of a module may put one function of a family for another.
+_FUNCTION_FAMILIES = ({"min", "max"}, {"floor", "ceil", "round"})
 _CONSTANTS = {"int": "int", "bool": "bool", "double": "double", "rate": "double", "prob": "double"}
 
 
@@ -44,12 +65,13 @@ class _Copy(NamedTuple):
 def parse_prism(text: str, path: Path) -> Program:
     """The program in the text of a file."""
     parser = _Parser(text, path)
-    try:
-        while parser.peek():
-            parser.declaration()
-    except InputError as error:
-        raise InputError(f"{parser.where}: {error}") from None
-    return parser.finished()
+    with deep_recursion():
+        try:
+            while parser.peek():
+                parser.declaration()
+        except InputError as error:
+            raise InputError(f"{parser.where}: {error}") from None
+        return parser.finished()
 
 
 class _Parser(Tokens):
@@ -58,6 +80,8 @@ class _Parser(Tokens):
         self.path, self.program, self.type = path, Program(), ""
         self.modules: dict[str, _Module | _Copy] = {}
         self.has_init = False
+        # The modules that each system … endsystem joins, and its place.
+        self.systems: list[tuple[list[str], str]] = []
         # By action and then by reward, the amounts that a transition earns.
         self.earnings: dict[str, dict[str, list[Tree]]] = defaultdict(lambda: defaultdict(list))
 
@@ -65,16 +89,26 @@ class _Parser(Tokens):
     def where(self) -> str:
         return f"{self.path}, line {self.line}"
 
+    def unexpected(self, wanted: str) -> InputError:
+        if self.peek() in _NOT_READ:
+            return InputError(f"{_NOT_READ[self.peek()]} are not read; only a ctmc or dtmc is")
+        return super().unexpected(wanted)
+
     def declaration(self) -> None:
         program = self.program
         if word := self.take(*_TYPES):
+            if self.type not in ("", _TYPES[word]):
+                raise InputError(f"the model has two types, {self.type} and {word}")
             self.type = _TYPES[word]
             program.kind = kind_of(self.type)
         elif self.take("const") or self.peek() in ("rate", "prob"):
-            is_typed = self.peek(1) not in ("=", ";")
-            kind = _CONSTANTS.get(self.take(*_CONSTANTS) if is_typed else "", "int")
+            stated_type = ""
+            if self.peek(1) not in ("=", ";"):
+                stated_type = self.take(*_CONSTANTS)
             name = _new(self.name(), program.constants)
-            program.constants[name] = Constant(kind, self.expression() if self.take("=") else None)
+            value = self.expression() if self.take("=") else None
+            kind = _CONSTANTS.get(stated_type, "int")
+            program.constants[name] = Constant(kind, value, states_type=bool(stated_type))
             self.expect(";")
         elif word := self.take("formula", "label"):
             table = program.formulas if word == "formula" else program.labels
@@ -90,6 +124,8 @@ class _Parser(Tokens):
         elif self.take("rewards"):
             self._rewards()
         elif self.take("init"):
+            if self.has_init:
+                raise InputError("init … endinit is given twice")
             program.initial, self.has_init = self.expression(), True
             self.expect("endinit")
         elif self.take("system"):
@@ -101,13 +137,16 @@ class _Parser(Tokens):
         program = self.program
         if not self.type:
             raise InputError(f"{self.path}: a model begins with its type, ctmc or dtmc")
+        for joined, where in self.systems:
+            if sorted(joined) != sorted(self.modules):
+                raise InputError(f"{where}: system must name each module once")
         shared, commands = [variable.name for variable in program.variables], {}
         for name, given in self.modules.items():
             module = self._copied(given) if isinstance(given, _Copy) else given
             program.variables += module.variables
             commands[name] = module.commands
             own = {*shared, *(variable.name for variable in module.variables)}
-            for _, (_, outcomes, where) in module.commands:
+            for _, (_, outcomes, where, _) in module.commands:
                 for other in {x for outcome in outcomes for x in outcome.updates} - own:
                     raise InputError(f"{where}: {other} is no variable of the module {name}")
         program.actions = self._actions(commands)
@@ -180,6 +219,8 @@ class _Parser(Tokens):
         return action
 
     def _outcome(self) -> Outcome:
+        if self.peek() == "[":
+            raise InputError("interval chains, with a probability such as [0.1,0.2], are not read")
         weight = 1
         if self.peek(2) != "'" and not (self.peek() == "true" and self.peek(1) in (";", "+")):
             weight = self.expression()
@@ -217,13 +258,26 @@ class _Parser(Tokens):
                 raise unknown_name("module", copy.original, originals)
         module, formulas = originals[copy.original], self.program.formulas
 
-        @cache
+        functions = _renamed_functions(copy)
+        note = (
+            f"{copy.where}: a formula that a copy of a module renames is replaced by the other "
+            "formula, as in Storm; PRISM writes formulas out first, and so keeps the original"
+        )
+        written_out: dict[str, Tree] = {}
+
+        def meaning(name: str) -> Tree:
+            if name in formulas and name not in written_out:
+                written_out[name] = tree(formulas[name])
+            return written_out.get(name, name)
+
         def renamed(name: str) -> Tree:
-            name = copy.names.get(name, name)
-            return tree(formulas[name]) if name in formulas else name
+            new_name = copy.names.get(name, name)
+            if name in formulas and new_name != name:
+                return (Dispute(note), meaning(new_name), meaning(name))
+            return meaning(new_name)
 
         def tree(given: Tree) -> Tree:
-            return replaced(given, renamed)
+            return replaced(given, renamed, functions)
 
         def outcome(x: Outcome) -> Outcome:
             return Outcome(tree(x.weight), {tree(k): tree(v) for k, v in x.updates.items()}, {})
@@ -234,7 +288,7 @@ class _Parser(Tokens):
         ]
         commands = [
             (copy.names.get(action, action), Command(tree(guard), [*map(outcome, outcomes)], where))
-            for action, (guard, outcomes, where) in module.commands
+            for action, (guard, outcomes, where, _) in module.commands
         ]
         return _Module(variables, commands)
 
@@ -255,12 +309,24 @@ class _Parser(Tokens):
 
     def _system(self) -> None:
         """Only the composition that holds anyway."""
-        named = []
-        while name := self.take(*self.modules, "|", "(", ")"):
-            named.append(name)
-        if "|||" in "".join(named) or not self.modules.keys() <= set(named):
-            raise InputError("system may only join all the modules above it by ||")
-        self.expect("endsystem")
+        where = self.where
+        joined = []
+        while not self.take("endsystem"):
+            signs = self.peek() + self.peek(1) + self.peek(2)
+            for beginning, what in _COMPOSITIONS.items():
+                if signs.startswith(beginning):
+                    raise InputError(f"{what} is not read; system may only join all modules by ||")
+            if not self.take("|", "(", ")"):
+                joined.append(self.name())
+        self.systems.append((joined, where))
+
+
+def _renamed_functions(copy: _Copy) -> dict[str, str]:
+    pairs = {old: new for old, new in copy.names.items() if {old, new} <= FUNCTIONS.keys()}
+    for old, new in pairs.items():
+        if not any({old, new} <= family for family in _FUNCTION_FAMILIES):
+            raise InputError(f"{copy.where}: renaming the function {old} to {new} is not supported")
+    return pairs
 
 
 def _new(name: str, taken: Mapping[str, object]) -> str:

@@ -1,12 +1,20 @@
 """A model of guarded commands, as both parsers give it.
 
 An expression is a *tree*: a bool, an int, a Fraction, a name, or a tuple of an operator in PRISM's
-spelling and its operands. `("unsupported", what)` is a fault only where it is used.
+spelling and its operands. There are a few more operators:
+
+- `("unsupported", what)` is refused if the chain or a question uses it.
+- `("fault", why)` is a condition that is refused once a reachable state needs its value.
+- `("cut", x)` is a constant x where an integer is wanted.
+- `(Dispute(note), ours, prisms)` holds two readings of one text.
 """
 
+import sys
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from derivations.errors import InputError
@@ -16,6 +24,18 @@ Tree = Any
 
 # The range of an integer that states none.
 LOWEST, HIGHEST = -(2**31), 2**31 - 1
+# PRISM lets the probabilities of a command miss 1 by so much.
+ROUNDING = Fraction(1, 10**5)
+# A level of an expression takes up to six calls, so this allows 10,000 levels in a few megabytes.
+_MAX_CALL_DEPTH = 61_000
+_CALL_DEPTH_LOCK = threading.RLock()
+
+
+@dataclass(frozen=True)
+class Dispute:
+    """An operator that stands where PRISM reads the text otherwise. The `note` says how."""
+
+    note: str
 
 
 class Constant(NamedTuple):
@@ -23,6 +43,7 @@ class Constant(NamedTuple):
 
     type: str
     value: Tree | None
+    states_type: bool = True
 
 
 class Variable(NamedTuple):
@@ -32,6 +53,15 @@ class Variable(NamedTuple):
     bounds: tuple[Tree, Tree] | None
     initial: Tree | None
     where: str
+
+    @property
+    def is_initial(self) -> Tree:
+        """The condition that it has its initial value."""
+        if self.initial is None:
+            return True
+        if self.bounds is None:
+            return ("=", self.name, self.initial)
+        return ("=", self.name, ("cut", self.initial))
 
 
 class Outcome(NamedTuple):
@@ -43,11 +73,15 @@ class Outcome(NamedTuple):
 
 
 class Command(NamedTuple):
-    """What can happen where the `guard` holds."""
+    """What can happen where the `guard` holds.
+
+    A discrete model chooses among the enabled commands in proportion to their `weight`.
+    """
 
     guard: Tree
     outcomes: list[Outcome]
     where: str
+    weight: Tree = 1
 
 
 # One command of each part acts at once, and their weights multiply.
@@ -66,6 +100,7 @@ class Program:
     variables: list[Variable] = field(default_factory=list)
     actions: list[Action] = field(default_factory=list)
     initial: Tree = True
+    notes: list[str] = field(default_factory=list)
 
 
 def kind_of(model_type: str) -> Kind:
@@ -75,11 +110,41 @@ def kind_of(model_type: str) -> Kind:
     return "continuous" if model_type == "ctmc" else "discrete"
 
 
-def replaced(tree: Tree, replace: Callable[[str], Tree]) -> Tree:
-    """The tree with something else for each name."""
-    if isinstance(tree, tuple):
-        return (tree[0], *[replaced(operand, replace) for operand in tree[1:]])
-    return replace(tree) if isinstance(tree, str) else tree
+def replaced(
+    tree: Tree, replace: Callable[[str], Tree], operators: Mapping[str, str] | None = None
+) -> Tree:
+    """The tree with something else for each name, and for some `operators`."""
+    operators = operators or {}
+    # Formulas and functions share their parts, which must not be visited once for each use.
+    done: dict[int, Tree] = {}
+
+    def visit(part: Tree) -> Tree:
+        if isinstance(part, str):
+            return replace(part)
+        if not isinstance(part, tuple):
+            return part
+        if id(part) not in done:
+            sign = operators.get(part[0], part[0])
+            done[id(part)] = (sign, *[visit(operand) for operand in part[1:]])
+        return done[id(part)]
+
+    return visit(tree)
+
+
+@contextmanager
+def deep_recursion() -> Iterator[None]:
+    """Allow for expressions as deep as a generated table, `s=1 ? a : s=2 ? b : …`.
+
+    A call from Python to Python takes no room on the C stack, but one by way of `map`, `cache`, a
+    generator or `f(*arguments)` does. So whatever walks down a tree or a term avoids those.
+    """
+    with _CALL_DEPTH_LOCK:  # The limit is shared by all threads.
+        usual = sys.getrecursionlimit()
+        sys.setrecursionlimit(max(usual, _MAX_CALL_DEPTH))
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(usual)
 
 
 @contextmanager

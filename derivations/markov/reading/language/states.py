@@ -14,6 +14,7 @@ from derivations.markov.reading.language.terms import Scope, Term
 _WORD_BITS = 62
 # A batch keeps the value of each term in each of its states.
 _MAX_CELLS, _MAX_BATCH = 30_000_000, 50_000
+_CUT = "a fraction that is assigned to an integer is cut, as in Storm; PRISM refuses it"
 _NUMPY: dict[str, Any] = {
     "+": np.add, "-": np.subtract, "*": np.multiply, "mod": np.mod, "min": np.minimum,
     "max": np.maximum, "&": np.logical_and, "|": np.logical_or, "=": np.equal, "!=": np.not_equal,
@@ -83,7 +84,7 @@ class Layout:
     def __init__(self, scope: Scope) -> None:
         self.scope, self.entries = scope, Entries()
         self.fields: list[Field] = []
-        self.notes: dict[str, None] = {}
+        self.notes = scope.notes
         # For each term, its value by those of its leaves.
         self.cases: dict[Term, dict[tuple[Any, ...], Any]] = defaultdict(dict)
         word = shift = 0
@@ -138,9 +139,7 @@ class States:
 
     def _integer(self, value: Any) -> int:
         if (exact := number(value)).denominator != 1:
-            self.layout.notes["a fraction that is assigned to an integer is cut, as in Storm"] = (
-                None
-            )
+            self.layout.notes[_CUT] = None
         return int(max(-(2**62), min(exact, 2**62)))
 
     def _evaluated(self, term: Term) -> Any:

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable
+from functools import reduce
 from typing import TypeVar
 
 from derivations.errors import InputError, unknown_name
 from derivations.files import parse_number
-from derivations.markov.reading.language.program import Tree
+from derivations.markov.reading.language.program import Dispute, Tree
 
 T = TypeVar("T")
 
@@ -15,12 +16,16 @@ _TOKEN = re.compile(
     r'|(?P<name>[^\W\d]\w*)|(?P<label>"[^"\n]*")|(?P<sign><=>|=>|->|<=|>=|!=|\.\.|.)',
     re.DOTALL,
 )
-# From the loosest to the tightest. All group from the left.
+# From the loosest to the tightest. All group from the left, though PRISM groups two otherwise.
 _LEVELS = ("=>", "<=>", "|", "&", "!", "= !=", "< <= > >=", "+ -", "* /", "^ %")
 _BINDING = {sign: level for level, signs in enumerate(_LEVELS) for sign in signs.split()}
 _NEGATION = _BINDING.pop("!")
+_RIGHT_IN_PRISM = {
+    "=>": "a => b => c is read as (a => b) => c, as in Storm; PRISM reads a => (b => c)",
+    "^": "a^b^c is read as (a^b)^c; PRISM reads a^(b^c)",
+}
 # The number of arguments; None is any.
-_FUNCTIONS = {
+FUNCTIONS = {
     "min": None, "max": None, "floor": 1, "ceil": 1, "round": 1, "pow": 2, "mod": 2, "log": 2,
 }  # fmt: skip
 
@@ -43,6 +48,11 @@ class Tokens:
     def line(self) -> int:
         """The line of the next token."""
         return self._tokens[self.place][2]
+
+    @property
+    def where(self) -> str:
+        """The place of the next token, for a note."""
+        return "in a condition"
 
     def peek(self, ahead: int = 0) -> str:
         """A token to come, or "" beyond the end."""
@@ -95,11 +105,11 @@ class Tokens:
     def _binary(self, lowest: int) -> Tree:
         tree = self._operand()
         while (level := _BINDING.get(sign := self.peek(), -1)) >= lowest:
+            where = self.where
             operands = [tree]
-            # A sum of a thousand terms stays one level deep.
-            while (len(operands) == 1 or sign in "+*&|") and self.take(sign):
+            while self.take(sign):
                 operands.append(self._binary(level + 1))
-            tree = ({"^": "pow", "%": "mod"}.get(sign, sign), *operands)
+            tree = _joined(sign, operands, where)
         return tree
 
     def _operand(self) -> Tree:
@@ -125,13 +135,26 @@ class Tokens:
         if name == "func":
             name = self.name()
             self.expect(",")
-        if name not in _FUNCTIONS:
-            raise unknown_name("function", name, _FUNCTIONS)
+        if name not in FUNCTIONS:
+            raise unknown_name("function", name, FUNCTIONS)
         operands = self.several(self.expression, ",")
         self.expect(")")
-        if (count := _FUNCTIONS[name]) not in (None, len(operands)):
+        if (count := FUNCTIONS[name]) not in (None, len(operands)):
             raise InputError(f"{name} takes {'one argument' if count == 1 else 'two arguments'}")
         return (name, *operands)
+
+
+def _joined(sign: str, operands: list[Tree], where: str) -> Tree:
+    """The tree of operands that have the same sign between each two."""
+    if sign in ("+", "*", "&", "|"):  # A sum of a thousand terms stays one level deep.
+        return (sign, *operands)
+    operator = {"^": "pow", "%": "mod"}.get(sign, sign)
+    from_left = reduce(lambda left, right: (operator, left, right), operands)
+    if sign not in _RIGHT_IN_PRISM or len(operands) == 2:
+        return from_left
+    from_right = reduce(lambda right, left: (operator, left, right), reversed(operands))
+    note = f"{where}: {_RIGHT_IN_PRISM[sign]}. Brackets settle it"
+    return (Dispute(note), from_left, from_right)
 
 
 def parse_condition(text: str) -> Tree:

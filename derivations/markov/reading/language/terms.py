@@ -8,8 +8,14 @@ from functools import cached_property
 from typing import Any
 
 from derivations.errors import InputError, unknown_name
-from derivations.markov.reading.language.arithmetic import calculate, number, plainest
-from derivations.markov.reading.language.program import Program, Tree, Variable, blamed
+from derivations.markov.reading.language.arithmetic import (
+    calculate,
+    is_whole,
+    number,
+    plainest,
+    truncated,
+)
+from derivations.markov.reading.language.program import Dispute, Program, Tree, Variable, blamed
 
 _COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 _LOGIC = ("!", "&", "|")
@@ -39,20 +45,36 @@ class Term:
     @cached_property
     def leaves(self) -> tuple["Term", ...]:
         """The largest plain parts that depend on the state. They settle the value."""
-        if self.is_plain:
-            return (self,) if self.last >= 0 else ()
-        return tuple(dict.fromkeys(leaf for operand in self.operands for leaf in operand.leaves))
+        leaves = []
+        seen = set()
+        waiting = [self]
+        while waiting:
+            term = waiting.pop()
+            if term in seen or term.last < 0:
+                continue
+            seen.add(term)
+            if term.is_plain:
+                leaves.append(term)
+            else:
+                waiting += term.operands
+        return tuple(leaves)
 
     def at(self, known: dict["Term", Any]) -> Any:
         """The exact value, given those of the `leaves`. A part that has no say is left alone."""
         if self.sign == "constant":
             return self.value
+        if self.sign == "fault":
+            raise InputError(self.value)
         if self not in known:
             first, *rest = self.operands
             if self.sign == "?":
                 known[self] = rest[0 if first.at(known) else 1].at(known)
             elif self.sign in ("&", "|"):
-                known[self] = (all if self.sign == "&" else any)(x.at(known) for x in self.operands)
+                for operand in self.operands:
+                    truth = operand.at(known)
+                    if truth == (self.sign == "|"):
+                        break
+                known[self] = truth
             elif self.sign == "*" and first.at(known) == 0:
                 known[self] = 0
             else:
@@ -61,13 +83,25 @@ class Term:
 
 
 class Scope:
-    """The meaning of a program's names. Its constants have the `fixed` values, or are `symbols`."""
+    """The meaning of a program's names. Its constants have the `fixed` values, or are `symbols`.
+
+    `disputes` has the note of each `Dispute` that has been used. We take our own reading of it,
+    unless the scope is `as_in_prism`.
+    """
 
     def __init__(
-        self, program: Program, fixed: Mapping[str, Any], symbols: Collection[str]
+        self,
+        program: Program,
+        fixed: Mapping[str, Any],
+        symbols: Collection[str],
+        as_in_prism: bool = False,
     ) -> None:
         self.program, self._fixed, self._symbols = program, fixed, symbols
+        self._as_in_prism = as_in_prism
+        self.notes: dict[str, None] = dict.fromkeys(program.notes)
+        self.disputes: dict[str, None] = {}
         self._terms: dict[Any, Term] = {}
+        self._indicators: dict[Term, Term] = {}
         self._named: dict[str, Term | None] = {}
         self._of_trees: dict[int, tuple[Tree, Term]] = {}
         self._variables = {x.name: place for place, x in enumerate(program.variables)}
@@ -90,13 +124,35 @@ class Scope:
         """The term of a tree that must be a number."""
         return _typed(self.term(tree), False)
 
+    def indicator(self, amount: Term) -> Term:
+        """A term that is 0 just where the amount is, and takes less exact arithmetic."""
+        if amount not in self._indicators:
+            self._indicators[amount] = self._indicator(amount)
+        return self._indicators[amount]
+
+    def _indicator(self, amount: Term) -> Term:
+        zero = self.term(0)
+        one = self.term(1)
+        if amount.is_plain:
+            return self._applied("?", self._applied("=", amount, zero), zero, one)
+        if amount.sign == "constant":
+            return one
+        if amount.sign == "/":
+            return self.indicator(amount.operands[0])
+        if amount.sign == "*":
+            return self._applied("*", *[self.indicator(factor) for factor in amount.operands])
+        if amount.sign == "?":
+            condition, then, otherwise = amount.operands
+            return self._applied("?", condition, self.indicator(then), self.indicator(otherwise))
+        return amount
+
     def bounds(self, variable: Variable) -> tuple[int, int]:
         """The lowest and the highest value of a variable."""
         with blamed(variable.where):
             ends = [self.amount(end) for end in variable.bounds or (0, 1)]
             if any(end.last >= 0 for end in ends):
                 raise InputError(f"the range of {variable.name} depends on a variable")
-            low, high = (int(number(end.at({}))) for end in ends)
+            low, high = (int(number(self._cut(end).at({}))) for end in ends)
             if low > high or max(-low, high) > 2**60:
                 raise InputError(f"{variable.name} cannot have the range [{low}..{high}]")
         return low, high
@@ -108,7 +164,7 @@ class Scope:
         if not isinstance(tree, tuple):
             return self._constant(plainest(tree))
         if id(tree) not in self._of_trees:  # Formulas within formulas share their trees.
-            self._of_trees[id(tree)] = tree, self._operation(*tree)
+            self._of_trees[id(tree)] = tree, self._operation(tree[0], tree[1:])
         return self._of_trees[id(tree)][1]
 
     def _name(self, name: str) -> Term:
@@ -134,7 +190,7 @@ class Scope:
             return self.term(self.program.formulas[name])
         if name in self._fixed:
             return self.term(self._fixed[name])
-        kind, value = self.program.constants[name]
+        kind, value, states_type = self.program.constants[name]
         if name in self._symbols:
             import sympy
 
@@ -142,17 +198,53 @@ class Scope:
             return self._applied("!=", symbol, self.term(0)) if kind == "bool" else symbol
         if (term := _typed(self.term(value), kind == "bool")).last >= 0:
             raise InputError(f"the constant {name} depends on a variable")
+        if kind == "int" and states_type:
+            return self._cut(term)
+        if kind == "int" and self._has_fraction(term):
+            # Whoever writes `const lam = 0.001` means no integer, and a cut would make it 0.
+            self.notes[f"{name} has no type and keeps its fraction; PRISM wants const double"] = (
+                None
+            )
         return term
+
+    def _has_fraction(self, term: Term) -> bool:
+        if term.sign != "constant" or term.is_plain:
+            return False
+        whole_names = [name for name, x in self.program.constants.items() if x.type == "int"]
+        return not is_whole(term.value, whole_names)
+
+    def _cut(self, term: Term) -> Term:
+        """A constant that has to be an integer, without its fraction."""
+        if not self._has_fraction(term):
+            return term
+        cut = truncated(term.value)
+        self.notes[
+            f"{term.value} stands where an integer is declared, and is cut to {cut}; "
+            "PRISM refuses it, so write floor(…) or declare a double"
+        ] = None
+        return self._constant(cut)
 
     def _constant(self, value: Any) -> Term:
         size = abs(value) if isinstance(value, int) else math.inf
         term = Term("constant", isinstance(value, bool), size, value=value)
         return self._terms.setdefault((type(value), value), term)
 
-    def _operation(self, sign: str, *trees: Tree) -> Term:
+    def _operation(self, sign: str | Dispute, trees: tuple[Tree, ...]) -> Term:
+        if isinstance(sign, Dispute):
+            self.disputes[sign.note] = None
+            ours, prisms = trees
+            return self.term(prisms if self._as_in_prism else ours)
         if sign == "unsupported":
             raise InputError(f"{trees[0]} is not supported")
+        if sign == "array":
+            raise InputError("a whole array as an operand is not supported")
+        if sign == "fault":
+            return Term("fault", True, math.inf, value=trees[0])
         operands = [self.term(tree) for tree in trees]
+        if sign == "cut":
+            return self._cut(_typed(operands[0], False))
+        if sign == "mod" and isinstance(operands[1].value, int) and operands[1].value < 0:
+            self.notes["mod(i, n) with n < 0 has the sign of n here; PRISM refuses it"] = None
         if sign == "=>":
             sign, operands[0] = "|", self._applied("!", _typed(operands[0], True))
         if sign == "?":
