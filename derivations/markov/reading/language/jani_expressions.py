@@ -11,6 +11,39 @@ _BINARY = {"∨": "|", "∧": "&", "⇒": "=>", "≠": "!=", "≤": "<=", "≥":
     sign: sign for sign in ("=", "<", ">", "+", "-", "*", "/", "pow", "log", "min", "max")
 }
 _MAX_ELEMENTS = 10_000
+# A function that calls another twice doubles the work with each level of calls.
+_MAX_CALLS = 100_000
+
+
+class _Function:
+    """A function, whose body sees its parameters and the names of the place that declares it."""
+
+    def __init__(self, given: Any, home: "Meanings") -> None:
+        self._given = given
+        self._home = home
+        self._is_running = False
+        # The arguments and the tree of each call. While the arguments live, their ids are unique.
+        self._calls: dict[tuple[Any, ...], tuple[list[Tree], Tree]] = {}
+
+    def call(self, arguments: list[Tree]) -> Tree:
+        """The body with the arguments put in."""
+        key = tuple(id(x) if isinstance(x, tuple) else repr(x) for x in arguments)
+        if key in self._calls:
+            return self._calls[key][1]
+        name = self._given["name"]
+        if self._is_running:
+            raise InputError(f"the function {name} calls itself, and recursion is not supported")
+        if len(self._calls) >= _MAX_CALLS:
+            raise InputError(f"the function {name} is called more than {_MAX_CALLS:,} times")
+        parameters = [parameter["name"] for parameter in self._given.get("parameters", ())]
+        if len(parameters) != len(arguments):
+            raise InputError(f"the function {name} is called with the wrong number of arguments")
+        inner = self._home.within(names=dict(zip(parameters, arguments, strict=True)))
+        self._is_running = True
+        body = inner.tree(self._given["body"])
+        self._is_running = False
+        self._calls[key] = arguments, body
+        return body
 
 
 class Meanings:
@@ -22,14 +55,14 @@ class Meanings:
     def __init__(self, functions: Iterable[Any], whole: Callable[[Tree], int]) -> None:
         self._whole = whole
         self.names: dict[str, Tree] = {}
-        self._functions = {function["name"]: function for function in functions}
-        self._calls: dict[str, Tree] = {}
+        self._functions = {given["name"]: _Function(given, self) for given in functions}
 
     def within(
         self, functions: Iterable[Any] = (), names: Mapping[str, Tree] | None = None
     ) -> "Meanings":
         """With more functions and names."""
-        inner = Meanings([*self._functions.values(), *functions], self._whole)
+        inner = Meanings(functions, self._whole)
+        inner._functions = self._functions | inner._functions
         inner.names = {**self.names, **(names or {})}
         return inner
 
@@ -55,35 +88,27 @@ class Meanings:
             ):
                 given = left
                 operands.append(given["right"])
-            return (_BINARY[sign], *map(self.tree, [given["left"], *reversed(operands)]))
+            return (_BINARY[sign], *self._trees([given["left"], *reversed(operands)]))
         if sign == "ite":
-            return _either(*(self.tree(given[key]) for key in ("if", "then", "else")))
+            return _either(*self._trees([given["if"], given["then"], given["else"]]))
         if sign == "call":
-            return self._call(given["function"], given["args"])
+            return self._functions[given["function"]].call(self._trees(given["args"]))
         if sign in ("av", "ac", "aa"):
             return self._array(sign, given)
         return _unary(sign, self.tree(given["exp"]) if "exp" in given else None)
 
-    def _call(self, name: str, arguments: list[Any]) -> Tree:
-        function = self._functions[name]
-        if arguments:
-            pairs = zip(function["parameters"], arguments, strict=True)
-            return self.within(names={x["name"]: self.tree(y) for x, y in pairs}).tree(
-                function["body"]
-            )
-        if name not in self._calls:
-            self._calls[name] = self.tree(function["body"])
-        return self._calls[name]
+    def _trees(self, expressions: list[Any]) -> list[Tree]:
+        return [self.tree(expression) for expression in expressions]
 
     def _array(self, sign: str, given: Any) -> Tree:
         if sign == "av":
-            return ("array", *map(self.tree, given["elements"]))
+            return ("array", *self._trees(given["elements"]))
         if sign == "aa":
             return element(self.tree(given["exp"]), self.tree(given["index"]))
         if (length := self._whole(self.tree(given["length"]))) > _MAX_ELEMENTS:
             raise InputError(f"an array may have {_MAX_ELEMENTS:,} elements")
         scopes = (self.within(names={given["var"]: place}) for place in range(length))
-        return ("array", *(scope.tree(given["exp"]) for scope in scopes))
+        return ("array", *[scope.tree(given["exp"]) for scope in scopes])
 
 
 def elements(array: Tree) -> tuple[Tree, ...]:
