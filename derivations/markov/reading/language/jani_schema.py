@@ -63,7 +63,10 @@ def check_schema(model: Any) -> list[str]:
         raise InputError(f"jani-version {version} is not supported")
     for feature in model.get("features", ()):
         if feature not in _FEATURES:
-            raise InputError(f"JANI's feature {feature} is not supported")
+            raise InputError(
+                f"JANI's feature {feature} is not supported; "
+                "if the model does not use it, take it out of the list of features"
+            )
 
     private_keys = set()
     waiting = [("model", model)]
