@@ -64,13 +64,20 @@ def test_a_fading_alternation_is_not_averaged_away():
         assert found is None or close(found, (1 - Fraction(-98, 100) ** time) / 2)
 
 
-@pytest.mark.parametrize(("scale", "has_value"), [(16, True), (3000, False)])
-def test_inversion_with_mixed_dwells(scale, has_value):
-    chain, time = trial(hard_chains.clock, seed=1, scale=scale)
+def test_inversion_with_mixed_dwells_resolves_a_slow_ripple():
+    chain, time = trial(hard_chains.clock, seed=1, scale=16)
     dwell = Fraction(1, 1000)
     later = hard_chains.after_a_fixed_dwell(chain, dwell)
     found = by_only(methods.DWELL_INVERSION, later, time + dwell, DOWN)[DOWN]
-    assert close(found, uniformised(chain, time)) if has_value else found is None
+    assert close(found, uniformised(chain, time))
+
+
+def test_inversion_with_mixed_dwells_declines_a_quick_ripple_without_a_loop():
+    chain, time = trial(hard_chains.clock, seed=1, scale=3000)
+    later = hard_chains.after_a_fixed_dwell(chain, time // 4)
+    found = by_only(methods.DWELL_INVERSION, later, time + time // 4, DOWN)
+    assert found[DOWN] is None
+    assert any("rhythm" in note for note in found.notes)
 
 
 @pytest.mark.parametrize("family", [hard_chains.clock, hard_chains.ring, hard_chains.counted_tests])
