@@ -13,8 +13,9 @@ test: $(READY)
 	$(BIN)/mypy
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile
 
+# Jupyter refuses to start as root, the usual user of a container, unless it is allowed to.
 lab: $(READY)
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab --allow-root notebooks
 
 site: run
 	$(BIN)/derive site --results results
