@@ -22,8 +22,8 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
           cache: pip
@@ -48,12 +48,12 @@ jobs:
       - name: Run the notebooks and build the site
         if: ${{ !cancelled() }}
         run: derive run && derive site --results results
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: figures-${{ matrix.os }}-${{ matrix.python }}
           path: results/*/figures/
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() && runner.os == 'Linux' && matrix.python == '3.11' }}
         with:
           name: site

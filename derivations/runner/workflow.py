@@ -36,8 +36,8 @@ jobs:
     runs-on: {runner}
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "{python}"
       # The package is not on PyPI, so it comes from this file: commit it too. The versions are
