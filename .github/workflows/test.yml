@@ -38,11 +38,8 @@ jobs:
       - name: Lint
         if: runner.os == 'Linux' && matrix.python == '3.11'
         run: ruff check . && ruff format --check . && mypy
-      # The committed pictures were drawn on Linux. Their data is compared everywhere.
       - name: Test
-        run: >-
-          pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile
-          ${{ runner.os != 'Linux' && '--ignore-pixels' || '' }}
+        run: pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile
         env:
           PYTHONUTF8: "1" # for the tests' own files; the next step has the system's encoding
       - name: Run the notebooks and build the site

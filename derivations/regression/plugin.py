@@ -38,6 +38,17 @@ def pytest_collect_file(parent: pytest.Collector) -> Generator[None, list[Any], 
     ]
 
 
+def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
+    """Say each warning once, since pytest shows nothing of a test that passed."""
+    warnings = set()
+    for report in terminalreporter.getreports("passed"):
+        for name, text in report.user_properties:
+            if name == WARNING:
+                warnings.add(text)
+    for text in sorted(warnings):
+        terminalreporter.write_line(f"warning: {text}", yellow=True)
+
+
 def _fail(heading: str, lines: Sequence[str]) -> NoReturn:
     pytest.fail("\n  ".join([heading, *lines]), pytrace=False)
 
@@ -131,10 +142,11 @@ class StrictCell(IPyNbCell):
     def compare_outputs(self, test: Any, ref: Any, skip_compare: Any = None) -> bool:
         self._differences = differences.of_outputs(ref, test)
         pictures = [] if self.config.option.ignore_pixels else differences.of_pictures(ref, test)
-        if (system := self.parent.recording.system()) in (None, this_system()):
+        recording = self.parent.recording
+        if recording.pixels_must_agree():
             self._differences += pictures
         elif pictures:
-            systems = f"recorded on {system}, checked on {this_system()}"
+            systems = f"recorded on {recording.system()}, checked on {this_system()}"
             self.user_properties.append((WARNING, f"pictures differ, and are excused: {systems}"))
         return True  # `runtest` reports them
 
@@ -158,6 +170,7 @@ class RecordedFigures(pytest.Item):
             pytest.skip("a cell failed")
         recording = self.parent.recording
         fresh = recording.select(self.parent.fresh_figures)
-        pixels = not self.config.option.ignore_pixels
+        # On another system, the cell that shows a picture has already warned if it differs.
+        pixels = recording.pixels_must_agree() and not self.config.option.ignore_pixels
         if lines := differences.of_figures(recording.files(), fresh, pixels):
             _fail("figures", lines)

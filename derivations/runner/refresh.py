@@ -52,8 +52,8 @@ class Recording:
     def __init__(self, notebook: Path) -> None:
         self.folder = figure_folder(notebook)
         self._is_collection = notebook.parent == NOTEBOOKS
-        self._is_published = self._is_collection and IS_CHECKOUT
-        self._suffixes = (".csv", ".pdf", ".png") if self._is_published else (".csv",)
+        is_published = self._is_collection and IS_CHECKOUT
+        self._suffixes = (".csv", ".pdf", ".png") if is_published else (".csv",)
 
     def select(self, folder: Path) -> dict[str, Path]:
         """Those files of `folder` that are of a kind to record, by name."""
@@ -66,10 +66,14 @@ class Recording:
         return {name: path for name, path in found.items() if name in listed}
 
     def system(self) -> str | None:
-        """Where the pictures were drawn; None if they must be the same everywhere."""
+        """Where the pictures were drawn; None if that was not noted."""
         if self._is_collection:
-            return None if self._is_published else RELEASE_SYSTEM
+            return RELEASE_SYSTEM
         return self._index().get("system")
+
+    def pixels_must_agree(self) -> bool:
+        """Whether a picture that differs is a failure: unless another system drew the old one."""
+        return self.system() in (None, this_system())
 
     def replace(self, figures: Path, has_pictures: bool) -> None:
         """Record the files in `figures`. Nothing is replaced or removed that we did not write."""
