@@ -10,6 +10,7 @@ from derivations.network import Network
 Positions = Mapping[str, tuple[float, float]]
 
 _MOST_FOR_STRESS = 150
+_ON_AXIS = 1e-3  # of a layout whose coordinates reach 1
 _SHORT = 0.12  # inches
 _ZOOMS = (12, 8, 5, 3.5, 2.5)
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)  # successive turns by it never point the same way
@@ -118,5 +119,22 @@ def _layout(network: Network) -> Positions:
         start = dict(zip(nodes, points.round(6), strict=True))
         points = np.array(list(networkx.kamada_kawai_layout(graph, pos=start).values()))
         points = points @ np.linalg.svd(points, full_matrices=False)[2].T
-    points *= np.where(points[0] > 0, -1, 1)
-    return dict(zip(nodes, points.round(3), strict=True))
+    return dict(zip(nodes, _oriented(points).round(3), strict=True))
+
+
+def _oriented(points: Any) -> Any:
+    """The same one of a layout's mirror images, whichever signs the SVD gave to its axes.
+
+    The first node goes to the left and below. In a symmetric network it may lie on an axis, where
+    its sign is noise. The first node that is off that axis then goes to the positive side.
+    """
+    signs = []
+    for coordinates in points.T:
+        off_axis = np.flatnonzero(np.abs(coordinates) > _ON_AXIS)
+        if not off_axis.size:
+            signs.append(1)
+        elif off_axis[0] == 0:
+            signs.append(-np.sign(coordinates[0]))
+        else:
+            signs.append(np.sign(coordinates[off_axis[0]]))
+    return points * signs
