@@ -14,9 +14,11 @@ from derivations.bundled import NOTEBOOKS, ROOT
 from derivations.network.dotson import dotson_events
 from derivations.papers.computation_tree.printed import STAND_IN, benchmark
 from derivations.papers.daisy_chain_arbiter import DaisyChain
+from derivations.papers.prefetch_arbiters import DaisyTiming, IndependentTiming
 from derivations.papers.ring_arbiter import Ring
 from derivations.protocol import RECORD
 from derivations.report import close
+from derivations.report.drawings.prefetch_charts import request_rates
 from tests.papers import arbiter_references as references
 
 
@@ -61,6 +63,12 @@ def test_the_steepest_curves_are_drawn_at_rates_that_every_processor_has():
     assert rates == [float(f"{rate:.6g}") for rate in rates]
     expected, _, _ = references.ring_values(Ring(request_rate=rates[-1]))
     assert close(rows[-1]["$n = 3$"], expected, digits=15)
+
+
+@pytest.mark.parametrize("yours", [math.nextafter(1e-3, 0), 1e-3, math.nextafter(1e-3, 1)])
+def test_a_last_bit_adds_no_point_to_the_request_rates(yours):
+    rates = request_rates(DaisyTiming(), IndependentTiming(), yours)
+    assert [rate for rate in rates if 0.9e-3 < rate < 1.1e-3] == [yours]
 
 
 def test_dotsons_upper_bound():

@@ -1,5 +1,6 @@
 """Charts of the prefetching arbiters' MTBF, and the one that compares all designs."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
@@ -26,7 +27,11 @@ def request_rates(daisy: DaisyTiming, independent: IndependentTiming, yours: Any
     slowest = max(daisy.service_time, independent.service_time, daisy.cell_delay, 100 * gate)
     low, high = widened(1e-3 / float(slowest), 3 / gate, yours)
     light = np.geomspace(low, 0.1 / gate, 16, endpoint=False)
-    return sorted({*light.tolist(), *np.geomspace(0.1 / gate, high, 22).tolist(), float(yours)})
+    heavy = np.geomspace(0.1 / gate, high, 22)
+    grid = [*light.tolist(), *heavy.tolist()]
+    # A point of the grid may be `yours` but for a last bit, which varies by processor.
+    others = [rate for rate in grid if not math.isclose(rate, float(yours))]
+    return sorted([*others, float(yours)])
 
 
 def tall_curves(
