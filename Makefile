@@ -2,15 +2,20 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/.installed
 
-.PHONY: run test lab site reference
+.PHONY: run lint quick test lab site reference
 
 run: $(READY)
 	$(BIN)/derive run
 
-test: $(READY)
+lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+quick: lint
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile --quick
+
+test: lint
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile
 
 # Jupyter refuses to start as root, the usual user of a container, unless it is allowed to.
