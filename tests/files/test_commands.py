@@ -10,7 +10,9 @@ import pytest
 from derivations.cli.running import given_values
 from derivations.files import ReadOptions, csv_text
 from derivations.runner import catalog
-from tests.support import derive, write_notebook
+from tests import support
+from tests.in_process import derive
+from tests.support import write_notebook
 
 FORMULAS = ["=1+1", "+a", "-b", "@c"]
 
@@ -51,7 +53,9 @@ def test_markov_and_network_take_a_sheet(book):
 
 def test_terminals_reveal_the_code_page(tmp_path):
     (tmp_path / "n.csv").write_bytes("from;to;p\nТверь;Омск;0,5".encode("cp1251"))
-    done = derive("network", tmp_path / "n.csv", "--terminal=Тверь", "--terminal=Омск", "--json")
+    # The names must also survive the arguments of a real process.
+    terminals = ["--terminal=Тверь", "--terminal=Омск"]
+    done = support.derive("network", tmp_path / "n.csv", *terminals, "--json")
     assert values(done)["reliability"] == 0.5
     assert "cp1251" in done.stderr
 

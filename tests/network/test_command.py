@@ -1,13 +1,13 @@
 """`derive network`, as users run it."""
 
 import json
-import subprocess
 import sys
 
 import pytest
 
 from derivations.bundled import EXAMPLES
 from derivations.network import ShowProgress, grid
+from tests import in_process, support
 
 BRIDGE = EXAMPLES / "networks" / "bridge.csv"
 ENDS = ("--terminal", "s", "--terminal", "t")
@@ -15,14 +15,14 @@ FIBRE = [BRIDGE.with_name("fibre.gml"), "--risk", "tunnel=0.9999", "--terminal",
 FIBRE += ["--source", "Zurich", "--source", "Geneva"]
 
 
-def derive(*arguments, python=()):
-    command = [sys.executable, *python, "-m", "derivations", "network", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+def derive(*arguments):
+    return in_process.derive("network", *arguments)
 
 
 def test_a_small_network_is_answered_without_heavy_imports():
     nines = "0.999999999999999999"
-    run = derive(BRIDGE, *ENDS, "--link-availability", nines, python=["-X", "importtime"])
+    command = [sys.executable, "-X", "importtime", "-m", "derivations", "network"]
+    run = support.run(*command, BRIDGE, *ENDS, "--link-availability", nines)
     assert run.stdout.split() == ["reliability", "1", "unreliability", "2e-36"]
     imported = {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
     assert "numpy" in imported

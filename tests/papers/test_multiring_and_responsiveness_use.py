@@ -15,7 +15,7 @@ from derivations.papers.multiring.printed import EQ_5, PARAMETERS, Dc, m
 from derivations.report.drawings import multiring_ranges as ranges
 from derivations.report.drawings.responsiveness import deadline_axis
 from derivations.runner.outputs import records
-from tests.support import derive
+from tests.in_process import derive
 
 
 def run_notebook(name, folder, parameters):

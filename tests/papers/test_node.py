@@ -13,7 +13,8 @@ from derivations.papers.node.settling import settling_time
 from derivations.papers.node.simulation import simulate_ready
 from derivations.report.drawings.node import time_axis
 from derivations.runner.outputs import records
-from tests.support import derive, run
+from tests.in_process import derive
+from tests.support import run
 
 NOTEBOOK = NOTEBOOKS / "01_node_availability.ipynb"
 

@@ -16,7 +16,7 @@ from derivations.papers.prefetch_arbiters import (
 )
 from derivations.protocol import RECORD
 from derivations.report.drawings import prefetch as drawings
-from tests.support import derive
+from tests.in_process import derive
 
 # Words of each statement, its status, and how its evidence begins.
 VERDICTS = [

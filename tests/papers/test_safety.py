@@ -21,7 +21,7 @@ from derivations.papers.safety.simulation import is_countable, simulate
 from derivations.report import close, rounds_to
 from derivations.report.drawings import safety as drawings
 from derivations.runner.outputs import records
-from tests.support import derive
+from tests.in_process import derive
 
 PAIR = Design(
     needed=1,

@@ -13,7 +13,8 @@ from derivations.figure_styles import FigureStyle
 from derivations.network import Network
 from derivations.report.drawings.network import network_diagram
 from derivations.report.figures import save
-from tests.support import derive, write_notebook
+from tests.in_process import derive
+from tests.support import write_notebook
 
 
 def plot():

@@ -15,7 +15,8 @@ from derivations.markov.dimensions import time_powers
 from derivations.report import figures, labels
 from derivations.runner import catalog
 from derivations.runner.grid import grid, parameters_at
-from tests.support import compiled_text, derive, needs_latex
+from tests.in_process import derive
+from tests.support import compiled_text, needs_latex
 
 TMR, DUPLEX, REDUNDANT = (
     EXAMPLES / "models" / x for x in ("tmr.csv", "duplex.csv", "redundant.sm")

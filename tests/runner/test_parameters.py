@@ -12,6 +12,7 @@ from derivations.errors import InputError
 from derivations.files import exact, read_parameters
 from derivations.parameters import Assignments, File, Flag, Integer, Name, Real
 from derivations.runner import catalog
+from tests import in_process
 from tests.support import derive, write_notebook
 
 BUSY = {"bit_rate": 56000, "duty_cycle": 0.1, "failure_rate": 0.001, "repair_rate": 0.125}
@@ -138,7 +139,7 @@ def test_bad_input_is_one_message_and_status_2(tmp_path, arguments, message):
 @pytest.mark.parametrize("notebook", catalog.collection(), ids=lambda notebook: notebook.name)
 def test_papermill_and_show_describe_every_parameter(notebook):
     assert list(inspect_notebook(str(notebook.path))) == list(notebook.parameters)
-    shown = derive("show", notebook.name).stdout
+    shown = in_process.derive("show", notebook.name).stdout
     for name, parameter in notebook.parameters.items():
         assert parameter.meaning
         assert parameter.kind.allowed != "anything"

@@ -10,6 +10,7 @@ import pytest
 from derivations.errors import InputError
 from derivations.latex.documents import formulas_tex
 from derivations.runner.catalog import usable_name
+from tests import in_process
 from tests.support import DERIVE, compiled_text, derive, needs_latex, needs_signals, write_notebook
 
 START = "import os, pathlib, sys, time\nfrom derivations import report"
@@ -90,7 +91,7 @@ def test_a_new_run_replaces_ours_and_keeps_the_users_files(folder):
     (folder / "results/mine/figures/retouched.pdf").touch()
     (folder / "results/mine/mine.failed.ipynb").touch()
     write_notebook(folder / "mine.ipynb", START, f"report.figure('new', {CHART})")
-    assert derive("run", "mine.ipynb", cwd=folder).returncode == 0
+    assert in_process.derive("run", "mine.ipynb", cwd=folder).returncode == 0
     assert {path.stem for path in contents(folder / "results/mine")} == {
         "mine", "results", "formulas", "new", "retouched"
     }  # fmt: skip
@@ -115,14 +116,15 @@ def test_notebooks_run_together_and_one_failure_spares_the_rest(tmp_path):
 
 def test_results_never_replace_the_notebook_itself(tmp_path):
     write_notebook(tmp_path / "mine/mine.ipynb", "1")
-    done = derive("run", "mine/mine.ipynb", "--out", os.curdir, cwd=tmp_path)
+    done = in_process.derive("run", "mine/mine.ipynb", "--out", os.curdir, cwd=tmp_path)
     assert done.returncode == 2
     assert "would replace" in done.stderr
 
 
 def test_a_name_names_the_folder_the_notebook_and_the_macros(tmp_path):
     write_notebook(tmp_path / "mine.ipynb", START, "report.formula('one', 'y', 1)")
-    assert derive("run", "mine.ipynb", "--name", "../2_of 3%", cwd=tmp_path).returncode == 0
+    done = in_process.derive("run", "mine.ipynb", "--name", "../2_of 3%", cwd=tmp_path)
+    assert done.returncode == 0
     folder = tmp_path / "results/_2_of 3_"
     assert json.loads((folder / "results.json").read_text())["notebook"] == folder.name
     assert (folder / f"{folder.name}.ipynb").is_file()

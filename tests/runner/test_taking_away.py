@@ -9,7 +9,8 @@ import pytest
 import yaml
 
 from derivations.bundled import NOTEBOOKS, ROOT
-from tests.support import compiled_text, derive, needs_latex, run, write_notebook
+from tests.in_process import derive
+from tests.support import compiled_text, needs_latex, run, write_notebook
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 from derivations.bundled import ROOT
+from tests import in_process
 from tests.support import derive, run
 
 
@@ -46,7 +47,8 @@ def test_results_have_the_documented_form(results):
 
 
 def test_figures_repeat_byte_for_byte_without_type_3_fonts(results, tmp_path):
-    assert derive("run", "01", "-p", "duty_cycle", "1/10", "--out", tmp_path).returncode == 0
+    done = in_process.derive("run", "01", "-p", "duty_cycle", "1/10", "--out", tmp_path)
+    assert done.returncode == 0
     figures = sorted((results / "figures").iterdir())
     assert {path.suffix for path in figures} == {".pdf", ".svg", ".png", ".csv"}
     for path in figures:

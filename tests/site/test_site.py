@@ -7,7 +7,8 @@ import pytest
 
 from derivations.runner.catalog import collection
 from derivations.runner.outputs import records
-from tests.support import derive, write_notebook
+from tests.in_process import derive
+from tests.support import write_notebook
 
 NOTEBOOKS = {notebook.path.stem: nbformat.read(notebook.path, 4) for notebook in collection()}
 PAGES = ["index", "claims", "gallery", "reference", "search"]

@@ -7,7 +7,7 @@ import pytest
 import sympy
 
 from derivations.bundled import EXAMPLES
-from tests.support import derive
+from tests.in_process import derive
 
 SHOP = EXAMPLES / "systems/shop.csv"
 
