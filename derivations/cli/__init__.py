@@ -1,6 +1,7 @@
 """The `derive` command: argument parsing and printing only."""
 
 import atexit
+import gc
 import os
 import signal
 import sys
@@ -21,6 +22,8 @@ def main() -> None:
     # A CI system stops a job with SIGTERM, which deserves the same clean-up as Ctrl-C.
     signal.signal(signal.SIGTERM, stop)
     sys.unraisablehook = _repeat_lost_interrupt
+    # At exit Python would search all of SymPy's objects for cycles, for a quarter of a second.
+    atexit.register(gc.freeze)
     try:
         from derivations.cli.commands import run
 
