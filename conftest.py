@@ -1,6 +1,9 @@
 """Set-up for the tests and for the examples in docstrings."""
 
+import atexit
+import gc
 import importlib
+import os
 import signal
 
 import pytest
@@ -11,11 +14,31 @@ pytest_plugins = ["tests.quick"]
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
+# The workers fill the cores already, so further threads would only spin. Kernels inherit this.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# SymPy and matplotlib make many objects and few cycles, so frequent collections find little.
+gc.set_threshold(50_000)
+atexit.register(gc.freeze)  # The last collection, at exit, would take seconds.
 
-def pytest_configure() -> None:
-    """A background job ignores Ctrl-C, and so would the commands that the tests interrupt."""
+# These take longest. If one came last, the other workers would stand idle until it ends.
+FIRST = ("tests/test_docs.py", "tests/site/")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    # xdist would deal out the files by their number of tests, and the slow ones have the fewest.
+    config.option.loadscopereorder = False
+    # A background job ignores Ctrl-C, and so would the commands that the tests interrupt.
     if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    items.sort(key=lambda item: not item.nodeid.startswith(FIRST))
+
+
+def pytest_collection_finish() -> None:
+    """The modules and the tests stay to the end, so the garbage collector may pass them over."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)
