@@ -1,7 +1,7 @@
 """The command line without its start-up, for tests of what a command computes, prints and writes.
 
-Where the process is the point (signals, imports, the environment, an installed copy, a kernel
-that fails), use `tests.support.derive`.
+Where the process is the point (signals, imports, the environment, an installed copy, how kernels
+start), use `tests.support.derive`.
 """
 
 import atexit

@@ -5,7 +5,8 @@ import pytest
 
 from derivations.errors import InputError
 from derivations.runner.locking import claim
-from tests.support import derive, write_notebook
+from tests.in_process import derive
+from tests.support import write_notebook
 
 HOLD = """
 import pathlib, sys

@@ -26,7 +26,7 @@ def contents(folder):
 def earlier(tmp_path_factory):
     folder = tmp_path_factory.mktemp("earlier")
     write_notebook(folder / "mine.ipynb", START, f"report.figure('old', {CHART})")
-    assert derive("run", "mine.ipynb", cwd=folder).returncode == 0
+    assert in_process.derive("run", "mine.ipynb", cwd=folder).returncode == 0
     return contents(folder / "results/mine")
 
 

@@ -13,6 +13,7 @@ from derivations.errors import InputError
 from derivations.runner import catalog
 from derivations.runner.grid import grid
 from derivations.runner.sweep import Sweep
+from tests import in_process
 from tests.support import DERIVE, derive, needs_signals, write_notebook
 
 # Notes each visit in `log`, and waits at x = 2 for as long as the file `hold` exists.
@@ -99,14 +100,14 @@ def test_an_interrupted_sweep_resumes_and_a_failed_point_stops_nothing(tmp_path,
     assert table(tmp_path) == [{"x": "1", "y": "8.0"}]
 
     (tmp_path / "hold").unlink()
-    assert derive(*command, cwd=tmp_path).returncode == 1
+    assert in_process.derive(*command, cwd=tmp_path).returncode == 1
     assert [visit[0] for visit in visits(tmp_path)] == ["1", "2", "2", "0", "4"]
     assert [row["y"] for row in table(tmp_path)] == ["8.0", "4.0", "", "2.0"]
     assert "ZeroDivisionError" in table(tmp_path)[2]["error"]
     assert (tmp_path / "results/figures/sweep_y.pdf").exists()
 
     (tmp_path / "scale.txt").write_text("3")
-    assert derive(*command[:-4], "--vary", "x=1", cwd=tmp_path).returncode == 0
+    assert in_process.derive(*command[:-4], "--vary", "x=1", cwd=tmp_path).returncode == 0
     assert table(tmp_path) == [{"x": "1", "y": "3.0"}]
 
 
@@ -155,7 +156,8 @@ report.value("draw", numpy.random.random())
 def test_a_point_whose_kernel_dies_is_recorded(tmp_path):
     cell = "import os\nfrom derivations import report\nreport.value('y', x or os._exit(1))"
     write_notebook(tmp_path / "mine.ipynb", cell, parameters="x = 0")
-    assert derive("sweep", "mine.ipynb", "--vary", "x=0,1", "-j1", cwd=tmp_path).returncode == 1
+    done = in_process.derive("sweep", "mine.ipynb", "--vary", "x=0,1", "-j1", cwd=tmp_path)
+    assert done.returncode == 1
     dead, alive = table(tmp_path)
     assert ("the kernel died" in dead["error"], alive["y"]) == (True, "1")
 
