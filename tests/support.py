@@ -7,14 +7,23 @@ import shutil
 import subprocess
 import sys
 
+import mpmath
 import nbformat
 import pypdfium2
 import pytest
+from flint import arb, arb_mat, ctx
 from nbformat import v4
 
 from derivations.report import close
 
 DERIVE = [sys.executable, "-m", "derivations"]
+
+# Slow commands of the docs. A test runs each and checks its results, so test_docs.py does not.
+DOCUMENTED_RUN = "derive run node_availability -p duty_cycle 0.1"  # runner/test_wheel.py
+DOCUMENTED_SITE = "derive site --out site"  # site/test_site.py
+DOCUMENTED_PAPERMILL = (  # papers/test_node.py
+    "papermill notebooks/01_node_availability.ipynb out.ipynb -p duty_cycle 0.01"
+)
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 needs_signals = pytest.mark.skipif(os.name == "nt", reason="Windows sends Ctrl-C only to a console")
@@ -49,6 +58,14 @@ def compiled_text(folder, *commands):
     assert not faults, faults
     pages = pypdfium2.PdfDocument(folder / "paper.pdf")
     return "".join(page.get_textpage().get_text_range() for page in pages)
+
+
+def expm(matrix):
+    """`mpmath.expm`, many times faster, with a proof that the error is below mpmath's epsilon."""
+    with ctx.workprec(2 * mpmath.mp.prec):
+        balls = arb_mat([[arb(entry) for entry in row] for row in matrix.tolist()]).exp()
+    assert all(ball.rad() < arb(+mpmath.eps) for ball in balls.entries())
+    return mpmath.matrix([[mpmath.mpf(ball.mid()) for ball in row] for row in balls.tolist()])
 
 
 def assert_same(found, expected):

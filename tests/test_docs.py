@@ -9,7 +9,7 @@ import pytest
 from derivations.bundled import ROOT
 from derivations.runner.copying import copy_collection
 from derivations.site.reference import overview
-from tests.support import run
+from tests.support import DOCUMENTED_PAPERMILL, DOCUMENTED_RUN, DOCUMENTED_SITE, run
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -17,6 +17,7 @@ needs_sh = pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shel
 
 # These built the environment in which this test runs, or measure time.
 NOT_REPEATED = re.compile(r"make\b|python3 -m venv|\. \.venv|pip install|python benchmarks/")
+RUN_BY_OTHER_TESTS = (DOCUMENTED_PAPERMILL, DOCUMENTED_RUN, DOCUMENTED_SITE)
 
 
 def blocks(page, language):
@@ -71,6 +72,7 @@ def test_shell_commands_run(page, tmp_path):
         if "pdflatex" in block and not shutil.which("pdflatex"):
             pytest.skip("needs pdflatex")
         lines = [line for line in lines if line and not NOT_REPEATED.match(line)]
+        lines = [line for line in lines if line not in RUN_BY_OTHER_TESTS]
         done = run_in_a_copy(lines, tmp_path / str(number))
         assert done.returncode == 0, (block, done.stderr)
 

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import sys
 
 import mpmath
@@ -14,7 +15,7 @@ from derivations.papers.node.simulation import simulate_ready
 from derivations.report.drawings.node import time_axis
 from derivations.runner.outputs import records
 from tests.in_process import derive
-from tests.support import run
+from tests.support import DOCUMENTED_PAPERMILL, run
 
 NOTEBOOK = NOTEBOOKS / "01_node_availability.ipynb"
 
@@ -61,10 +62,12 @@ def test_edge_parameters(tmp_path, parameters, expected):
 
 def test_plain_papermill_works_and_the_notebook_writes_nothing(tmp_path):
     kernels = {"JUPYTER_PATH": f"{sys.prefix}/share/jupyter"}
-    command = [sys.executable, "-m", "papermill", NOTEBOOK, "out.ipynb", "-p", "duty_cycle", "0.1"]
+    (tmp_path / "notebooks").mkdir()
+    shutil.copy(NOTEBOOK, tmp_path / "notebooks")
+    command = [sys.executable, "-m", *DOCUMENTED_PAPERMILL.split()]
     assert run(*command, cwd=tmp_path, env=os.environ | kernels).returncode == 0
-    assert round(values_of(tmp_path / "out.ipynb")["availability"], 6) == 0.749272
-    assert [path.name for path in tmp_path.iterdir()] == ["out.ipynb"]
+    assert round(values_of(tmp_path / "out.ipynb")["availability"], 6) == 0.952538
+    assert {path.name for path in tmp_path.rglob("*")} == {"notebooks", NOTEBOOK.name, "out.ipynb"}
 
 
 def test_the_simulation_tells_the_true_limit_from_the_printed_one():

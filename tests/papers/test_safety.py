@@ -22,6 +22,7 @@ from derivations.report import close, rounds_to
 from derivations.report.drawings import safety as drawings
 from derivations.runner.outputs import records
 from tests.in_process import derive
+from tests.support import expm
 
 PAIR = Design(
     needed=1,
@@ -61,7 +62,7 @@ def by_dense_matrices(design):
             flow[i, i] -= pace * interval
             losses[i] += pace * (w >= k > n - sum(target))
         flow[i, size + i], test[i, place((0, h + r))] = 1, 1
-    both = mpmath.expm(flow)
+    both = expm(flow)
     balance = both[:size, :size] * test - mpmath.eye(size)
     balance[:, 0] = mpmath.ones(size, 1)
     shares = (balance**-1)[0, :] * both[:size, size:]

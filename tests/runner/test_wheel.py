@@ -8,7 +8,7 @@ import yaml
 
 from derivations.bundled import ROOT
 from tests import in_process
-from tests.support import derive, run
+from tests.support import DOCUMENTED_RUN, derive, run
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +29,7 @@ def installed(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def results(installed):
-    done = derive("run", "node_availability", "-p", "duty_cycle", "0.1", **installed)
+    done = derive(*DOCUMENTED_RUN.split()[1:], **installed)
     assert done.returncode == 0, done.stderr
     assert "0.749272" in done.stdout
     return installed["cwd"] / "results/node_availability"

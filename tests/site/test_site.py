@@ -7,8 +7,9 @@ import pytest
 
 from derivations.runner.catalog import collection
 from derivations.runner.outputs import records
+from tests import support
 from tests.in_process import derive
-from tests.support import write_notebook
+from tests.support import DOCUMENTED_SITE, write_notebook
 
 NOTEBOOKS = {notebook.path.stem: nbformat.read(notebook.path, 4) for notebook in collection()}
 PAGES = ["index", "claims", "gallery", "reference", "search"]
@@ -26,14 +27,22 @@ TEXT_OUTSIDE_CODE_AND_MATH = """() => {
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("collection")
-    done = derive("site", cwd=folder)
+    done = support.derive(*DOCUMENTED_SITE.split()[1:], cwd=folder)
     assert (done.returncode, done.stderr) == (0, "Building the site\n")
     return folder / "site"
 
 
-def faults(browser, site, name):
+@pytest.fixture(scope="module")
+def phone(browser):
+    """One window for all pages: Chromium takes a second to open a new one."""
+    context = browser.new_context(viewport=PHONE)
+    context.new_page()  # The window would close with its last page.
+    return context
+
+
+def faults(phone, site, name):
     """What is wrong with a page on a phone, and the page."""
-    page, found = browser.new_page(viewport=PHONE), []
+    page, found = phone.new_page(), []
 
     def keep_inside(route):
         if route.request.url.startswith(f"{site.as_uri()}/"):
@@ -56,8 +65,8 @@ def faults(browser, site, name):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_typesets_its_formulas_offline_and_fits_a_phone(browser, site, name):
-    found, page = faults(browser, site, name)
+def test_a_page_typesets_its_formulas_offline_and_fits_a_phone(phone, site, name):
+    found, page = faults(phone, site, name)
     assert found == []
     if document := NOTEBOOKS.get(name.removeprefix("notebooks/")):
         typeset = page.locator(".cell_output mjx-container svg").count()
@@ -135,14 +144,14 @@ def own(tmp_path_factory):
 
 
 @pytest.mark.parametrize(("name", "times"), [("claims", 3), ("notebooks/my notes", 6)])
-def test_a_users_text_stays_text(browser, own, name, times):
-    _, page = faults(browser, own, name)
+def test_a_users_text_stays_text(phone, own, name, times):
+    _, page = faults(phone, own, name)
     assert page.evaluate(TEXT_OUTSIDE_CODE_AND_MATH).count(ODD_TEXT) == times
     assert (own / "figures/my notes/f.svg").is_file()
 
 
-def test_the_browser_checks_can_fail(browser, own):
-    found = "\n".join(faults(browser, own, "notebooks/faulty")[0])
+def test_the_browser_checks_can_fail(phone, own):
+    found = "\n".join(faults(phone, own, "notebooks/faulty")[0])
     assert r"\nosuch" in found
     assert r"\frac{1}" in found
     assert "outside.png" in found

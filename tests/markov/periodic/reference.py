@@ -9,6 +9,7 @@ import mpmath
 from mpmath import mpf
 
 from derivations.markov import Chain, Transition
+from tests.support import expm
 
 DIGITS = 150
 DISCOUNT = mpf(10) ** -70
@@ -71,7 +72,7 @@ class Reference:
                 blocks[i, i] -= real(rate)
         for i in range(2 * n):
             blocks[i, n + i] = 1
-        whole = mpmath.expm(blocks * real(length))
+        whole = expm(blocks * real(length))
         return [whole[:n, k * n : (k + 1) * n] for k in range(3)]
 
     def until(self, end, stopped):
