@@ -16,7 +16,7 @@ from derivations.markov.numeric import solvers
 from derivations.markov.simulation import Simulator
 from derivations.markov.transient import methods
 from derivations.report import close
-from tests.support import assert_same
+from tests.support import assert_same, expm
 
 RATES = st.sampled_from(["1e-9", "1e-4", "1/3", "1", "7", "1e5"])
 PAIRS = st.tuples(st.integers(0, 4), st.integers(0, 4)).filter(lambda pair: pair[0] != pair[1])
@@ -86,7 +86,7 @@ def test_against_a_matrix_exponential(rates, time):
             if not (stop and i in chain.down):
                 generator[i, j] += mpmath.mpf(rate)
                 generator[i, i] -= mpmath.mpf(rate)
-        return mpmath.expm(generator * mpmath.mpf(t))[chain.start, chain.down[0]]
+        return expm(generator * mpmath.mpf(t))[chain.start, chain.down[0]]
 
     with mpmath.workdps(150):
         assert close(found["unreliability"], down_at(time, True))
