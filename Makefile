@@ -12,6 +12,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Containers often set this. Each process of the tests would then compile the package again.
+quick test: export PYTHONDONTWRITEBYTECODE =
+
 quick: lint
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile --quick
 
