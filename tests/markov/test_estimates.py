@@ -46,7 +46,9 @@ def test_inversion_resolves_a_slow_ripple(family):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_inversion_gives_all_digits_of_a_quick_ripple_or_none(family):
-    chain, time = trial(family, seed=1, scale=4000)
+    # On these two it would work for ten seconds at the other scale, before it declines.
+    scale = {hard_chains.drift: 8000, hard_chains.leaking_clock: 500}.get(family, 4000)
+    chain, time = trial(family, seed=1, scale=scale)
     found = inverted(chain, time)
     assert found is None or close(found, uniformised(chain, time))
 

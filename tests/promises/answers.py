@@ -4,17 +4,14 @@ To pin a release, run this while the package is still that of the release:
 `python -m tests.promises.answers > tests/promises/COMMIT.json`.
 """
 
-import contextlib
 import json
 import shlex
 import tempfile
 from pathlib import Path
 
-from typer.testing import CliRunner
-
 from derivations.bundled import EXAMPLES
-from derivations.cli.commands import app
 from derivations.results import DIGITS
+from tests import in_process, support
 from tests.promises.surface import latex_macros
 
 SHOP = "system systems/shop.csv --up 'db and web >= 2 and switch'"
@@ -62,19 +59,17 @@ EXPORTED = [
 ]
 
 
-def printed_json(command, *options):
+def printed_json(command, *options, derive=in_process.derive):
     """Its decimals are cut to the digits that are promised, which no processor changes."""
-    with contextlib.chdir(EXAMPLES):
-        words = [*shlex.split(command), "--json", *options]
-        done = CliRunner().invoke(app, words, catch_exceptions=False)
-    assert done.exit_code == 0, done.output
+    done = derive(*shlex.split(command), "--json", *options, cwd=EXAMPLES)
+    assert done.returncode == 0, done.stderr
     return json.loads(done.stdout, parse_float=lambda text: float(f"{float(text):.{DIGITS}g}"))
 
 
 def exported(command):
     """The sweep that a command prints, and the names by which users reach what it writes."""
     with tempfile.TemporaryDirectory() as scratch:
-        sweep = printed_json(command, "--out", scratch)
+        sweep = printed_json(command, "--out", scratch, derive=support.derive)
         (folder,) = (path for path in Path(scratch).iterdir() if path.is_dir())
         files = [path for path in folder.rglob("*") if path.is_file()]
         names = [path.relative_to(scratch).as_posix() for path in files]
