@@ -20,6 +20,7 @@ DERIVE = [sys.executable, "-m", "derivations"]
 
 # Slow commands of the docs. A test runs each and checks its results, so test_docs.py does not.
 DOCUMENTED_RUN = "derive run node_availability -p duty_cycle 0.1"  # runner/test_wheel.py
+DOCUMENTED_RUN_ALL = "derive run"  # runner/test_collection.py
 DOCUMENTED_SITE = "derive site --out site"  # site/test_site.py
 DOCUMENTED_PAPERMILL = (  # papers/test_node.py
     "papermill notebooks/01_node_availability.ipynb out.ipynb -p duty_cycle 0.01"

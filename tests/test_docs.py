@@ -9,7 +9,13 @@ import pytest
 from derivations.bundled import ROOT
 from derivations.runner.copying import copy_collection
 from derivations.site.reference import overview
-from tests.support import DOCUMENTED_PAPERMILL, DOCUMENTED_RUN, DOCUMENTED_SITE, run
+from tests.support import (
+    DOCUMENTED_PAPERMILL,
+    DOCUMENTED_RUN,
+    DOCUMENTED_RUN_ALL,
+    DOCUMENTED_SITE,
+    run,
+)
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -17,7 +23,7 @@ needs_sh = pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shel
 
 # These built the environment in which this test runs, or measure time.
 NOT_REPEATED = re.compile(r"make\b|python3 -m venv|\. \.venv|pip install|python benchmarks/")
-RUN_BY_OTHER_TESTS = (DOCUMENTED_PAPERMILL, DOCUMENTED_RUN, DOCUMENTED_SITE)
+RUN_BY_OTHER_TESTS = (DOCUMENTED_PAPERMILL, DOCUMENTED_RUN, DOCUMENTED_RUN_ALL, DOCUMENTED_SITE)
 
 
 def blocks(page, language):
