@@ -1,7 +1,7 @@
 """`pytest --quick`: a test is skipped at the moment when it, or a fixture of it, starts a process.
 
-Python announces each new process to its audit hooks, so no test needs a mark. A kernel is a
-process too.
+Python announces each new process to its audit hooks, so such a test needs no mark. A kernel is a
+process too. The few tests that take seconds without one are marked `slow`, and skipped as well.
 """
 
 import os
@@ -16,14 +16,22 @@ REASON = "starts a process"
 
 
 def pytest_addoption(parser):
-    parser.addoption("--quick", action="store_true", help="skip the tests that start a process")
+    parser.addoption(
+        "--quick", action="store_true", help="skip slow tests, and those that start a process"
+    )
 
 
 def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: takes seconds, so that --quick skips it")
     if config.getoption("quick"):
         # On its first use matplotlib starts a process to list the fonts, which is no test's doing.
         build_font_cache()
         sys.addaudithook(skip_at_a_new_process)
+
+
+def pytest_runtest_setup(item):
+    if item.config.getoption("quick") and item.get_closest_marker("slow"):
+        pytest.skip("is slow")
 
 
 def skip_at_a_new_process(event, arguments):

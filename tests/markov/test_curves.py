@@ -55,6 +55,7 @@ def test_curves_and_state_probabilities_of_random_chains(kind, rows):
             assert close(chance, solve(chain_of(rows, kind, [state]), values, time)[name])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "table", "row", "times"),
     [

@@ -166,6 +166,7 @@ def test_the_rounding_with_periodic_moves_against_intervals(shape, monkeypatch):
     assert all(found[name].contains(proven[name]) for name in measures)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_quadrature_against_the_joint_chain(seed, monkeypatch):
     """A row of cold spares is a clock, and the rule picks a short spell of it. Beside it, one unit

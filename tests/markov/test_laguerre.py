@@ -82,6 +82,7 @@ def striped_clock(delay, rate, phases, period, time):
     return sum(x * poisson[count - k] for count in down for k, x in enumerate(for_delay))
 
 
+@pytest.mark.slow
 def test_a_clock_that_runs_through_once():
     chain = read_chain(CASES / "short_clock.sm", down=["down"])
     found = solve(chain, time=610, measures=[DOWN])

@@ -40,6 +40,7 @@ def test_extrapolation_agrees_with_squaring(rates, time):
     assert close(over_time(extrapolated(chain, time)), over_time(solve(chain, time=time)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["continuous", "discrete"])
 @pytest.mark.parametrize("time", [10**6, 10**10, 10**25])
 def test_a_slow_walk_up_to_far_beyond_its_mttf(kind, time):

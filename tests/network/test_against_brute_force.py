@@ -44,6 +44,7 @@ def test_reliability(problem):
     assert_solved(problem, exact, 1 - exact)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(tangles())
 def test_reliability_of_tangles(problem):

@@ -69,6 +69,7 @@ def test_each_claim_has_its_status(number):
     assert all(any(text.startswith(key) for text in claims) for key in VERDICTS[number])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", VERDICTS)
 def test_the_figures_follow_the_reader_and_the_claims_do_not(run, number):
     flip_flop = {"settling_time": 30, "resolution_time": 0.01}

@@ -23,6 +23,7 @@ def explorer_of(path, monkeypatch):
     return found[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_every_corner_gives_its_own_curves(path, monkeypatch):
     draw, ranges = explorer_of(path, monkeypatch)

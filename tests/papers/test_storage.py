@@ -102,6 +102,7 @@ def test_the_committed_values_and_verdicts():
     assert statuses == ["reproduced", *["qualified"] * 3, "reproduced", "misprint", "reproduced"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", list(random_designs(20)))
 def test_notebook_and_function_match_dense_matrices(design, monkeypatch):
     # The notebook's own checks compare the function with what it derives.
@@ -120,6 +121,7 @@ def test_probabilities_beyond_a_double_keep_their_digits(changes, monkeypatch):
     assert report.close([encode_value(values[name]) for name in NAMES], expected)
 
 
+@pytest.mark.slow
 def test_every_corner_of_the_sliders_moves_the_star(monkeypatch):
     design = {"parity_shards": 0, "read_error": 1, "annual_failure_rate": 0.05}
     _, (draw, ranges) = run_cells(design, monkeypatch)

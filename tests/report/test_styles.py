@@ -49,6 +49,7 @@ def tallest_letter(page):
     return max(box[3] - box[1] for box in map(text.get_charbox, range(text.count_chars())))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [plot, drawing])
 @pytest.mark.parametrize(
     ("size", "inches", "zoom"), [("one-column", 3.4, 1), ("two-column", 7, 1), ("slide", 10, 2)]
@@ -66,6 +67,7 @@ def test_every_format_has_the_width_and_type_of_its_style(tmp_path, make, size, 
     assert (tmp_path / "f.pdf").read_bytes() == first
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [plot, drawing, everything_coloured])
 @pytest.mark.parametrize("words", [["greyscale"], ["slide", "grayscale"], []])
 def test_greyscale_leaves_no_colour_in_any_format(tmp_path, make, words):
