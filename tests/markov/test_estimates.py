@@ -7,9 +7,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
-from derivations.cli.commands import app
 from derivations.markov import Chain, Transition, solve
 from derivations.markov.elimination import Elimination
 from derivations.markov.iterative import choice
@@ -24,6 +22,7 @@ from derivations.report import close
 from derivations.systems import Component, System
 from derivations.systems import solve as solve_system
 from derivations.systems.averaging import QUADRATURE
+from tests.in_process import derive
 from tests.markov import hard_chains
 from tests.markov.hard_chains import FAMILIES, by_only, trial
 
@@ -192,8 +191,7 @@ def test_quadrature_against_the_joint_chain(seed, monkeypatch):
 
 
 def estimated_in_json(*words):
-    done = CliRunner().invoke(app, [*map(str, words), "--json"], catch_exceptions=False)
-    return json.loads(done.stdout)["estimated"]
+    return json.loads(derive(*words, "--json").stdout)["estimated"]
 
 
 def test_json_lists_the_measures_whose_digits_are_estimated(tmp_path, monkeypatch):

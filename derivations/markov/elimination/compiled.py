@@ -158,8 +158,8 @@ class ArrayElimination:
         self.rounding = _rounding(self._pattern, links[0])
 
     def factors(self, exits: Any) -> Any:
-        """The eliminated system, where the states also have these `exits`."""
-        return _factorise(self._pattern, self._given, exits.copy())
+        """The eliminated system, where the states also have these `exits`. It overwrites them."""
+        return _factorise(self._pattern, self._given, exits)
 
     def solve(self, factors: Any, rewards: Any) -> Any:
         """The total reward from each state until the exit. It overwrites the `rewards`."""

@@ -46,7 +46,7 @@ from derivations.numerics.double_double import (
 )
 from derivations.numerics.intervals import ball
 from derivations.numerics.refinement import is_right
-from derivations.numerics.vectors import logarithms, sums
+from derivations.numerics.vectors import ONE, logarithms, sums
 from derivations.progress import task
 
 # τ, the length of a step times σ. From about 7 on, a series of 32 terms amplifies oscillations.
@@ -213,7 +213,7 @@ class _Stepper:
         self._exponent, self._rate = exponent, Fraction(2) ** exponent
         self._factors = chain.factors(self._rate)
         # The rounding in a state is spread by R, so it counts with the importance after that.
-        rewards = np.tile([1.0, 0.0, 0.0], (chain.size, 1))
+        rewards = ONE.repeat(chain.size, axis=0)
         rewards[:, 2] = np.ceil(self._importance)
         spread = logarithms(chain.totals_from_states(self._factors, rewards)) + exponent
         self._exponents = np.ceil(np.maximum(self._importance, spread))

@@ -49,8 +49,6 @@ def test_a_thin_model_takes_few_batches(read, batches, commands):
 
 @settings(
     max_examples=15,
-    derandomize=True,
-    deadline=None,
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 @given(st.lists(st.tuples(st.integers(-3, 3), st.integers(0, 2), st.integers(0, 90)), max_size=3))

@@ -12,8 +12,6 @@ from derivations.markov import solve, summarise
 # Each example writes its file anew, so they may share a folder.
 SEEDED = settings(
     max_examples=30,
-    derandomize=True,
-    deadline=None,
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 UNIT = """ctmc const double lam;
