@@ -18,9 +18,9 @@ from typing import Any
 
 import numpy as np
 
-from derivations.papers import daisy_chain_arbiter as daisy
-from derivations.papers import ring_arbiter as ring
-from derivations.papers.daisy_chain_arbiter.solution import _conditioned_law
+from derivations.papers.arbiters import daisy_chain as daisy
+from derivations.papers.arbiters import ring
+from derivations.papers.arbiters.daisy_chain.model import _conditioned_law
 
 TARGET_SECONDS = {("ring", 1000): 0.05, ("daisy chain", 10): 10}
 

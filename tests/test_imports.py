@@ -6,19 +6,19 @@ from derivations.bundled import ROOT
 
 # A part may import those in later rows only.
 LAYERS = [
-    "__main__",
+    "__main__ __init__",
     "cli",
     "regression site",
     "runner",
-    "report",
     "papers",
+    "report",
     "systems",
     "markov network",
     "latex parameters",
     "results",
     "numerics files",
-    "bundled displayable estimate figure_styles progress protocol",
-    "errors __init__",
+    "aliases bundled displayable estimate figure_styles progress protocol",
+    "errors",
 ]
 RANK = {part: rank for rank, row in enumerate(LAYERS) for part in row.split()}
 # It loads the displays when an object is shown, and not before.
@@ -58,6 +58,6 @@ def test_each_part_uses_only_public_names_of_those_below():
 def test_a_wrong_import_is_noticed():
     assert faults("results", "def f():\n    from derivations.latex import latex")
     assert faults("network", "from derivations import markov")
-    assert faults("network", "import derivations.report.plots")
+    assert faults("network", "import derivations.report.charts.plots")
     assert faults("report", "from derivations.network.model import _checked")
     assert not faults("report", "from derivations.network import Network")

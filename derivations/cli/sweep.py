@@ -135,8 +135,8 @@ def write_figures(
     yours: Any = None,
 ) -> None:
     """Plot each value of a sweep in `folder/figures`. `quantities` label its keys and values."""
+    from derivations.report.charts.sweep_plot import sweep_chart
     from derivations.report.figures import save
-    from derivations.report.sweeps import sweep_chart
 
     along = table.abscissa
     others = [key for key in table.keys if key != along]

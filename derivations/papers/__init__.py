@@ -1,1 +1,1 @@
-"""A module a model: its symbols, the forms as printed, numeric functions and a simulator."""
+"""A folder for each paper: its printed forms, numeric model, simulator, figures and helpers."""

@@ -4,6 +4,12 @@ Outside Jupyter, as in the examples of these calls, an output is printed as a di
 """
 
 from derivations.parameters import Assignments, File, Flag, Integer, Name, Real, RealOrExpression
+from derivations.report.charts.block_diagram import block_diagram
+from derivations.report.charts.model_curves import time_curves
+from derivations.report.charts.plots import Chart, bars, canvas, curves
+from derivations.report.charts.ranges import mark, scaled, widened
+from derivations.report.charts.sliders import explorer
+from derivations.report.charts.state_diagram import state_diagram
 from derivations.report.checks import (
     check,
     check_close,
@@ -14,15 +20,9 @@ from derivations.report.checks import (
     rounds_to,
 )
 from derivations.report.claims import claim, claims
-from derivations.report.diagrams import state_diagram
-from derivations.report.drawings.blocks import block_diagram
-from derivations.report.drawings.markov import time_curves
 from derivations.report.figures import figure
-from derivations.report.following import mark, scaled, widened
 from derivations.report.formulas import equations, formula, show, value
-from derivations.report.given import parameters
-from derivations.report.plots import Chart, bars, canvas, curves
-from derivations.report.sliders import explorer
+from derivations.report.notebook_parameters import parameters
 from derivations.report.tables import Typeset, table
 
 __all__ = [

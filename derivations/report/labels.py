@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import sympy
 
 from derivations.latex import latex
-from derivations.report.fonts import math_label
-from derivations.report.plots import literal
+from derivations.report.charts.fonts import math_label
+from derivations.report.charts.plots import literal
 
 if TYPE_CHECKING:
     from derivations.markov import Chain

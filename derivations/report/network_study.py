@@ -12,8 +12,8 @@ from derivations.network import Approximation, Solution
 from derivations.network.describing import SYMBOLS, describe, unit_of, why_zero
 from derivations.network.frequency import has_rates, missing_rates, outages_from
 from derivations.network.model import rooted
+from derivations.report.charts.network import network_diagram
 from derivations.report.displays.network import cut_table, importance_tables
-from derivations.report.drawings.network import network_diagram
 from derivations.report.labels import of_value
 from derivations.report.network_checks import CheckedNetwork, P
 from derivations.results import DIGITS

@@ -17,9 +17,9 @@ from derivations.markov.measures import MEASURES, STEADY, measure_named, measure
 from derivations.markov.summary import Summary, without_idle
 from derivations.protocol import is_sweep
 from derivations.report.chains import show_formulas, symbol_of
-from derivations.report.drawings.markov import MOST_STATES, in_whole_steps, time_curves
+from derivations.report.charts.model_curves import MOST_STATES, in_whole_steps, time_curves
+from derivations.report.charts.plots import Chart, curves, literal
 from derivations.report.labels import of_time
-from derivations.report.plots import Chart, curves, literal
 from derivations.report.tables import Typeset, probability_cell, table
 from derivations.results import flattened
 

@@ -10,7 +10,7 @@ from matplotlib.patches import FancyArrowPatch
 from derivations import report
 from derivations.errors import InputError
 from derivations.markov import Chain
-from derivations.report.drawings.markov import column_diagram, elasticity_bars
+from derivations.report.charts.model_curves import column_diagram, elasticity_bars
 
 
 def texts(chart):

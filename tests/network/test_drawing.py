@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from derivations.network import Network, grid
-from derivations.report.drawings.network import network_diagram
-from derivations.report.drawings.network_layout import positions_of
+from derivations.report.charts.network import network_diagram
+from derivations.report.charts.network_layout import positions_of
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,11 @@ from flint import ctx
 
 from derivations import markov, network, report
 from derivations.numerics.precision import precision
-from derivations.papers import daisy_chain_arbiter as daisy
-from derivations.papers import multiring, prefetch_arbiters, responsiveness
-from derivations.papers import ring_arbiter as ring
-from derivations.papers.node.readiness import ready_probability
-from derivations.papers.settling import malfunction_probability
+from derivations.papers import multiring, responsiveness
+from derivations.papers.arbiters import daisy_chain as daisy
+from derivations.papers.arbiters import prefetch, ring
+from derivations.papers.arbiters.settling import malfunction_probability
+from derivations.papers.node.model import ready_probability
 from derivations.results import encode_value
 
 FAULTS = {"catastrophic_failure": 1e-3, "bypassable_failure": 1e-4}
@@ -29,8 +29,8 @@ CALLS = {
     "ring": lambda: [ring.mtbf(ring.Ring()), ring.worst_rate(ring.Ring())],
     "ring, exactly": lambda: ring.time_to_malfunction(ring.Ring()),
     "daisy chain": lambda: daisy.time_to_malfunction(daisy.DaisyChain()),
-    "five designs": prefetch_arbiters.compare,
-    "from idle": lambda: prefetch_arbiters.time_from_idle(prefetch_arbiters.Arbiter("RIA")),
+    "five designs": prefetch.compare,
+    "from idle": lambda: prefetch.time_from_idle(prefetch.Arbiter("RIA")),
     "summary": lambda: markov.summarise(PAIR, RATES, "7/3").values,
     "sensitivities": lambda: markov.sensitivities(PAIR, RATES, 2),
     "time curves": lambda: report.time_curves(PAIR, RATES).data,

@@ -1,15 +1,15 @@
 import mpmath
 import pytest
 
-from derivations.papers.daisy_chain_arbiter import DaisyChain
-from derivations.papers.ring_arbiter import Ring
-from derivations.report.drawings.arbiter_charts import (
+from derivations.papers.arbiters.charts import (
     daisy_chain_rates,
     malfunctions_around,
     mtbf_curves,
     ring_rates,
 )
-from derivations.report.drawings.arbiters import timing_chart
+from derivations.papers.arbiters.daisy_chain import DaisyChain
+from derivations.papers.arbiters.diagrams import timing_chart
+from derivations.papers.arbiters.ring import Ring
 
 
 def test_a_waveform_is_high_in_its_intervals_and_cut_at_the_borders():

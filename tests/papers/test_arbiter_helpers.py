@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from derivations.papers import textbook
-from derivations.papers.arbitration import requests
-from derivations.papers.small_chain import SmallChain
+from derivations.papers.arbiters.requests import requests
+from derivations.papers.textbook import SmallChain
 from derivations.report import close
 
 ROWS = {"a": {"a": 0.25, "b": 0.25}, "b": {"a": 1}}

@@ -1,7 +1,7 @@
 import pytest
 
 from derivations.errors import InputError
-from derivations.papers.bus import simulate
+from derivations.papers.arbiters.bus import simulate
 
 
 def test_a_faultless_bus_is_a_queue_with_constant_service():

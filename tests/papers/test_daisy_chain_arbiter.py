@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from derivations.errors import InputError
 from derivations.estimate import Estimate
-from derivations.papers.daisy_chain_arbiter import (
+from derivations.papers.arbiters.daisy_chain import (
     DaisyChain,
     malfunction_times,
     mtbf,

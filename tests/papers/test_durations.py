@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 from derivations.errors import InputError
-from derivations.papers.durations import YEAR, readable
+from derivations.papers.arbiters.durations import YEAR, readable
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from derivations.papers.multiring import (
     effective_terminals_loopback,
     fewest_rings,
 )
-from derivations.papers.multiring.rules import enumerate_states, simulate
+from derivations.papers.multiring.simulation import enumerate_states, simulate
 
 NAMES = ("supervisor_failure", "terminal_failure", "bypassable_failure", "catastrophic_failure")
 PAPER = dict(zip(NAMES, (1e-5, 1e-4, 1e-4, 1e-3), strict=True))

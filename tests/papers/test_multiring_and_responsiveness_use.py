@@ -10,10 +10,9 @@ import numpy as np
 import pytest
 
 from derivations.bundled import ROOT
-from derivations.papers.multiring import points
+from derivations.papers.multiring import figures, notebook
 from derivations.papers.multiring.printed import EQ_5, PARAMETERS, Dc, m
-from derivations.report.drawings import multiring_ranges as ranges
-from derivations.report.drawings.responsiveness import deadline_axis
+from derivations.papers.responsiveness.figures import deadline_axis
 from derivations.runner.outputs import records
 from tests.in_process import derive
 
@@ -120,19 +119,19 @@ def test_the_status_of_each_claim(name, expected):
 def test_a_formula_keeps_its_digits_where_rings_seldom_work():
     point = PARAMETERS | {m: 10**6}
     ring = 0.9989**3 * mpmath.mpf("0.999") ** (10**6 - 3)
-    assert points.at(EQ_5, point) / (999_998 * 0.99999 * 0.999**2 * 2 * ring) == pytest.approx(1)
-    assert mpmath.isnan(points.at(1 / Dc, point | {Dc: 0}))
+    assert notebook.at(EQ_5, point) / (999_998 * 0.99999 * 0.999**2 * 2 * ring) == pytest.approx(1)
+    assert mpmath.isnan(notebook.at(1 / Dc, point | {Dc: 0}))
 
 
 def test_only_the_best_count_is_a_peak():
-    peaks = [points.is_peak(EQ_5, PARAMETERS | {m: size}) for size in (1212, 1213, 1214)]
+    peaks = [notebook.is_peak(EQ_5, PARAMETERS | {m: size}) for size in (1212, 1213, 1214)]
     assert peaks == [False, True, False]
 
 
 @pytest.mark.parametrize("yours", [1e-9, 1e-3, 0.05, 0.2, 1])
 def test_swept_probabilities_take_in_the_readers(yours):
-    around = [float(chance) for chance in ranges.chances_around([1e-3, 1e-2, 1e-1], yours)]
-    between = ranges.chances_between(1e-4, 1e-1, yours, 25)
+    around = [float(chance) for chance in figures.chances_around([1e-3, 1e-2, 1e-1], yours)]
+    between = figures.chances_between(1e-4, 1e-1, yours, 25)
     assert yours in around and len(around) == 3 and max(around) <= 1
     assert between[0] <= yours <= between[-1] <= 1
 

@@ -13,7 +13,7 @@ from derivations.papers.multiring import (
     effective_terminals,
     effective_terminals_multistage,
 )
-from derivations.papers.multiring.multistage_rules import enumerate_groups
+from derivations.papers.multiring.simulation import enumerate_groups
 
 NAMES = ("supervisor_failure", "terminal_failure", "bypassable_failure", "catastrophic_failure")
 PAPER = {"supervisor_failure": 1e-5, "bypassable_failure": 1e-4, "catastrophic_failure": 1e-3}

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from derivations.bundled import NOTEBOOKS
 from derivations.errors import InputError
 from derivations.network import grid, reliability
-from derivations.papers.network_service.simulation import simulate_service
-from derivations.papers.node.readiness import ready_probability
+from derivations.papers.node.model import ready_probability
+from derivations.papers.node.service.simulation import simulate_service
 from derivations.protocol import FIGURE_FOLDER, RECORD
 from derivations.report import close
 from derivations.runner.outputs import records

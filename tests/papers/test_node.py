@@ -9,10 +9,10 @@ import pytest
 import sympy as sp
 
 from derivations.bundled import NOTEBOOKS
+from derivations.papers.node.figures import time_axis
+from derivations.papers.node.model import settling_time
 from derivations.papers.node.printed import t
-from derivations.papers.node.settling import settling_time
 from derivations.papers.node.simulation import simulate_ready
-from derivations.report.drawings.node import time_axis
 from derivations.runner.outputs import records
 from tests.in_process import derive
 from tests.support import DOCUMENTED_PAPERMILL, run

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from derivations.errors import InputError
-from derivations.papers import daisy_chain_arbiter
-from derivations.papers.prefetch_arbiters import (
+from derivations.papers.arbiters import daisy_chain
+from derivations.papers.arbiters.prefetch import (
     DESIGNS,
     Arbiter,
     DaisyTiming,
@@ -18,7 +18,7 @@ from derivations.papers.prefetch_arbiters import (
     simulate,
     time_from_idle,
 )
-from derivations.papers.prefetch_arbiters.solution import model
+from derivations.papers.arbiters.prefetch.model import model
 
 # Sweeps outlast such short services, the window is lopsided, and races outlast the service.
 SHORT_DAISY = DaisyTiming(service_time=110, setup_time=18, hold_time=30, cell_delay=45)
@@ -104,8 +104,8 @@ def test_a_lopsided_window_maps_onto_the_ring():
 @pytest.mark.parametrize("rate", [1e-12, 1e-3, 1])
 def test_bda_is_the_daisy_chain_of_chapter_2(cells, rate):
     load = {"cells": cells, "request_rate": rate, "malfunction": 0.01}
-    chain = daisy_chain_arbiter.DaisyChain(service_time=1000, setup_time=10, hold_time=10, **load)
-    assert agree(mtbf(Arbiter("BDA", **load)), daisy_chain_arbiter.mtbf(chain))
+    chain = daisy_chain.DaisyChain(service_time=1000, setup_time=10, hold_time=10, **load)
+    assert agree(mtbf(Arbiter("BDA", **load)), daisy_chain.mtbf(chain))
 
 
 @pytest.mark.parametrize(("design", "pairs"), [("BDA", 6), ("RDA", 6), ("BIA", 12), ("RIA", 12)])

@@ -7,15 +7,15 @@ import nbformat
 import pytest
 
 from derivations.bundled import NOTEBOOKS
-from derivations.papers.prefetch_arbiters import (
+from derivations.papers.arbiters.prefetch import (
     THESIS,
     Arbiter,
     DaisyTiming,
     IndependentTiming,
+    figures,
     mtbf,
 )
 from derivations.protocol import RECORD
-from derivations.report.drawings import prefetch as drawings
 from tests.in_process import derive
 
 # Words of each statement, its status, and how its evidence begins.
@@ -67,18 +67,18 @@ def test_a_sweep_records_the_w_that_a_settling_time_sets(tmp_path):
 
 
 def test_a_timing_chart_is_to_scale_or_says_that_it_is_not():
-    true, cut = (drawings.daisy_chain_timing(DaisyTiming(service_time=t)) for t in (1000, 50_000))
+    true, cut = (figures.daisy_chain_timing(DaisyTiming(service_time=t)) for t in (1000, 50_000))
     assert true.data["falls (ns)"][0] == 1000
     assert true.figure.axes[0].get_xlabel() == "Time (ns)"
     assert "cut from 50000 to 1400" in cut.figure.axes[0].get_xlabel()
 
 
 def test_the_request_rates_follow_the_timings_and_hold_the_readers_own():
-    usual = drawings.request_rates(DaisyTiming(), IndependentTiming(), 1e-3)
+    usual = figures.request_rates(DaisyTiming(), IndependentTiming(), 1e-3)
     assert (usual[0], usual[-1]) == pytest.approx((1e-6, 0.3))
     fast = {"gate_delay": 0.01, "flip_flop_delay": 0.04, "setup_time": 0.01, "hold_time": 0.01}
     daisy = DaisyTiming(service_time=1, cell_delay=0.07, **fast)
-    rates = drawings.request_rates(daisy, IndependentTiming(service_time=0.2, **fast), 3e-7)
+    rates = figures.request_rates(daisy, IndependentTiming(service_time=0.2, **fast), 3e-7)
     assert (rates[0], rates[-1]) == pytest.approx((1e-7, 300))
     assert 3e-7 in rates
 
@@ -86,7 +86,7 @@ def test_the_request_rates_follow_the_timings_and_hold_the_readers_own():
 def test_the_designers_chart_marks_where_the_readings_disagree():
     ours = {"RDA": [9, 9, 1], "polling": [1, 1, 9]}
     other = {"RDA": [9, 1, 1], "polling": [1, 9, 9]}
-    chart = drawings.best_design([1e-3, 1e-2, 1e-1], ours, "", other_readings=[other])
+    chart = figures.best_design([1e-3, 1e-2, 1e-1], ours, "", other_readings=[other])
     assert chart.data["best"] == ["RDA", "RDA", "polling"]
     assert chart.data["depends on the reading"] == [False, True, False]
     assert sum(bool(patch.get_hatch()) for patch in chart.figure.axes[0].patches) == 1

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from derivations.errors import InputError
-from derivations.papers.prefetch_arbiters import (
+from derivations.papers.arbiters.prefetch import (
     OURS,
     THESIS,
     Arbiter,
@@ -20,8 +20,8 @@ from derivations.papers.prefetch_arbiters import (
     simulate,
     time_from_idle,
 )
-from derivations.papers.prefetch_arbiters.solution import model
-from derivations.papers.settling import malfunction_probability
+from derivations.papers.arbiters.prefetch.model import model
+from derivations.papers.arbiters.settling import malfunction_probability
 
 NO_RACE_I = replace(THESIS, idle_race_weight=0)
 SHORT_SWEEPS = DaisyTiming(service_time=110, setup_time=18, hold_time=30, cell_delay=45)

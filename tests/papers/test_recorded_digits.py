@@ -12,13 +12,13 @@ from flint import ctx, fmpq
 
 from derivations.bundled import NOTEBOOKS, ROOT
 from derivations.network.dotson import dotson_events
+from derivations.papers.arbiters.daisy_chain import DaisyChain
+from derivations.papers.arbiters.prefetch import DaisyTiming, IndependentTiming
+from derivations.papers.arbiters.prefetch.figures import request_rates
+from derivations.papers.arbiters.ring import Ring
 from derivations.papers.computation_tree.printed import STAND_IN, benchmark
-from derivations.papers.daisy_chain_arbiter import DaisyChain
-from derivations.papers.prefetch_arbiters import DaisyTiming, IndependentTiming
-from derivations.papers.ring_arbiter import Ring
 from derivations.protocol import RECORD
 from derivations.report import close
-from derivations.report.drawings.prefetch_charts import request_rates
 from tests.papers import arbiter_references as references
 
 

@@ -21,7 +21,7 @@ from derivations.papers.responsiveness import (
     recovery_block_mean_time,
 )
 from derivations.papers.responsiveness.exponentials import ExponentialSum
-from derivations.papers.responsiveness.rules import simulate, simulate_wrong
+from derivations.papers.responsiveness.simulation import simulate, simulate_wrong
 
 UNEQUAL = ([0.9, 0.8, 0.95], [10, 5, 20])
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from derivations.errors import InputError
 from derivations.estimate import Estimate
-from derivations.papers.ring_arbiter import (
+from derivations.papers.arbiters.ring import (
     Ring,
     malfunction_times,
     mode_probabilities,

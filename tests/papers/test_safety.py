@@ -13,13 +13,13 @@ from derivations.papers.safety import (
     Design,
     chain_of,
     failure_frequency,
+    figures,
     pfd_average,
     pfd_simplified,
 )
 from derivations.papers.safety.printed import CELLS
 from derivations.papers.safety.simulation import is_countable, simulate
 from derivations.report import close, rounds_to
-from derivations.report.drawings import safety as drawings
 from derivations.runner.outputs import records
 from tests.in_process import derive
 from tests.support import expm
@@ -165,13 +165,13 @@ def test_a_bad_way_of_testing_is_refused():
 @pytest.mark.parametrize("rate", [1e-16, 2.5e-6, 0.02])
 def test_the_maps_hold_the_readers_design(rate):
     design = replace(PAIR, dangerous_rate=rate)
-    designs = drawings.along_exposure(design)
+    designs = figures.along_exposure(design)
     simplified = list(map(pfd_simplified, designs))
     lines = {"exact": [y / (1 + y) for y in simplified], "simplified": simplified}
     pfd = lines["exact"][designs.index(design)]
     for chart in (
-        drawings.sil_map(designs, lines, design, pfd),
-        drawings.ratios(designs, lines, design),
+        figures.sil_map(designs, lines, design, pfd),
+        figures.ratios(designs, lines, design),
     ):
         axes = chart.figure.axes[0]
         assert axes.viewLim.contains(*chart.data["your x"], *chart.data["your y"])

@@ -4,9 +4,9 @@ import mpmath
 import pytest
 
 from derivations.errors import InputError, InputWarning
-from derivations.papers import daisy_chain_arbiter as daisy
-from derivations.papers import ring_arbiter as ring
-from derivations.papers.settling import malfunction_probability, settled
+from derivations.papers.arbiters import daisy_chain as daisy
+from derivations.papers.arbiters import ring
+from derivations.papers.arbiters.settling import malfunction_probability, settled
 from derivations.report import close
 
 

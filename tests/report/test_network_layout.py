@@ -3,7 +3,7 @@ import pytest
 
 from derivations.bundled import EXAMPLES
 from derivations.network import read_network
-from derivations.report.drawings.network_layout import positions_of
+from derivations.report.charts.network_layout import positions_of
 
 
 @pytest.mark.parametrize("signs", [(1, 1), (1, -1), (-1, 1), (-1, -1)])

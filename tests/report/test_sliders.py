@@ -3,7 +3,8 @@ from IPython.core.formatters import DisplayFormatter
 
 from derivations import report
 from derivations.protocol import FIGURE_FOLDER
-from derivations.report import output, sliders
+from derivations.report import output
+from derivations.report.charts import sliders
 
 
 def drawing(calls):

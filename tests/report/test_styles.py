@@ -11,7 +11,7 @@ from derivations import report
 from derivations.errors import InputError
 from derivations.figure_styles import FigureStyle
 from derivations.network import Network
-from derivations.report.drawings.network import network_diagram
+from derivations.report.charts.network import network_diagram
 from derivations.report.figures import save
 from tests.in_process import derive
 from tests.support import write_notebook

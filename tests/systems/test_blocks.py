@@ -8,7 +8,7 @@ from matplotlib.patches import Circle, Rectangle
 from derivations import report
 from derivations.bundled import EXAMPLES
 from derivations.errors import InputError
-from derivations.report.drawings.voting import as_votes
+from derivations.report.charts.nested_votes import as_votes
 from derivations.systems import Component, System, parse_rule, read_system
 from tests.systems.cases import random_case, system_of
 

@@ -15,7 +15,7 @@ from derivations.cli.commands import app
 from derivations.errors import CheckFailed
 from derivations.protocol import RECORD
 from derivations.report import system_checks
-from derivations.report.drawings.systems import course
+from derivations.report.charts.model_curves import course
 from derivations.results import flattened
 from derivations.runner.outputs import records
 from derivations.systems import Component, System, importance, summarise

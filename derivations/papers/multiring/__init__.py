@@ -7,7 +7,7 @@ breaks its ring. Each failure probability is MTTR / (MTBF + MTTR). The *effectiv
 is the mean number of terminals, the supervisor aside, that one terminal can reach.
 """
 
-from derivations.papers.multiring.effective import effective_terminals, effective_terminals_loopback
+from derivations.papers.multiring.model import effective_terminals, effective_terminals_loopback
 from derivations.papers.multiring.multistage import (
     approximate_best_groups,
     best_groups,

@@ -12,8 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from derivations.errors import InputError
-from derivations.papers.multiring.effective import log_ring_fails, with_ends_up
-from derivations.papers.multiring.inputs import Floats, checked, complement, require_single
+from derivations.papers.multiring.model import (
+    Floats,
+    checked,
+    complement,
+    log_ring_fails,
+    require_single,
+    with_ends_up,
+)
 
 MOST_SEARCHED = 10**6
 

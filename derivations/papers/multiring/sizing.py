@@ -15,7 +15,7 @@ from derivations.errors import InputError
 from derivations.files import exact
 from derivations.numerics.intervals import ball
 from derivations.numerics.precision import precision
-from derivations.papers.multiring.inputs import Floats, checked, complement, require_single
+from derivations.papers.multiring.model import Floats, checked, complement, require_single
 
 _MOST_RINGS = 10**18
 

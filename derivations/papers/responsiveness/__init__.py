@@ -11,7 +11,7 @@ vote does not. A *recovery block* runs them in turn until one is right. *Respons
 probability of a right answer by the deadline, which may be an array, or infinite.
 """
 
-from derivations.papers.responsiveness.designs import (
+from derivations.papers.responsiveness.model import (
     best_order,
     crossovers,
     nvp,

@@ -6,9 +6,13 @@ A *channel* is one copy of the equipment that must act on a *demand*, and k out 
 time with fewer than k working channels. This is a derivation, not a certified tool.
 """
 
-from derivations.papers.safety.chains import chain_of
 from derivations.papers.safety.design import Design
-from derivations.papers.safety.exact import failure_frequency, pfd_at, pfd_average
-from derivations.papers.safety.simplified import pfd_simplified
+from derivations.papers.safety.model import (
+    chain_of,
+    failure_frequency,
+    pfd_at,
+    pfd_average,
+    pfd_simplified,
+)
 
 __all__ = ["Design", "chain_of", "failure_frequency", "pfd_at", "pfd_average", "pfd_simplified"]

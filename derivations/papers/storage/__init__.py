@@ -5,7 +5,7 @@ when m + 1 shards are missing at once. *MTTDL* is the mean time to that data los
 of loss of 10⁻ˣ is a durability of x *nines*. Keeping c copies is the code 1 + (c − 1).
 """
 
-from derivations.papers.storage.design import Durability, durability, fewest_parity_shards
+from derivations.papers.storage.model import Durability, durability, fewest_parity_shards
 from derivations.papers.storage.simulation import simulate_loss_rate
 
 __all__ = ["Durability", "durability", "fewest_parity_shards", "simulate_loss_rate"]

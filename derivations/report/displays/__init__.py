@@ -9,6 +9,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
+from derivations.report.charts.plots import Chart
 from derivations.report.displays.parts import (
     Math,
     View,
@@ -17,7 +18,6 @@ from derivations.report.displays.parts import (
     page,
     picture,
 )
-from derivations.report.plots import Chart
 
 __all__ = ["Math", "View", "bundle", "markdown_notes", "markdown_table", "page", "picture", "view"]
 

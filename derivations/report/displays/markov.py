@@ -15,7 +15,7 @@ from derivations.markov.summarising import summary_of
 from derivations.markov.summary import Summary, is_defined, without_idle
 from derivations.markov.symbolic.readable import Readable
 from derivations.report.chains import symbol_of
-from derivations.report.diagrams import state_diagram
+from derivations.report.charts.state_diagram import state_diagram
 from derivations.report.displays import (
     Math,
     View,

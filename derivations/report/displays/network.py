@@ -16,8 +16,8 @@ from derivations.network import (
     Tally,
 )
 from derivations.network.describing import unit_of
+from derivations.report.charts.network import network_diagram
 from derivations.report.displays import View, markdown_notes, markdown_table, page, picture, view
-from derivations.report.drawings.network import network_diagram
 from derivations.report.tables import Typeset
 
 _MOST_DRAWN = 1000  # nodes and links together

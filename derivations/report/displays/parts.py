@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from derivations.figure_styles import DEFAULT_STYLE
+from derivations.report.charts.plots import Chart
+from derivations.report.charts.render import Sheet
+from derivations.report.charts.style import SCREEN_DPI
 from derivations.report.output import as_markdown
-from derivations.report.plots import Chart
-from derivations.report.rendering import Sheet
-from derivations.report.style import SCREEN_DPI
 from derivations.report.tables import markdown_of, table_cell
 
 View = tuple[dict[str, Any], dict[str, Any]]  # contents and metadata, both by MIME type

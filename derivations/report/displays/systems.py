@@ -6,8 +6,8 @@ from typing import Any
 
 from derivations.errors import InputError
 from derivations.markov.entries import in_sympy
+from derivations.report.charts.block_diagram import block_diagram
 from derivations.report.displays import View, markdown_notes, markdown_table, page, picture, view
-from derivations.report.drawings.blocks import block_diagram
 from derivations.systems import Component, Importance, Rule, System
 
 _MOST_ROWS, _LONGEST_RULE = 20, 400

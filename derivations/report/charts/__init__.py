@@ -1,0 +1,1 @@
+"""Charts and diagrams in the collection's style. None of them knows a paper."""

@@ -1,1 +1,0 @@
-"""Schematic drawings, a module for each paper."""
