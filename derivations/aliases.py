@@ -9,6 +9,8 @@ from types import ModuleType
 
 # From a released path to today's, both below `derivations`.
 MOVED: dict[str, str] = {
+    "markov.elimination": "markov.steady",
+    "markov.reading.language": "markov.reading.prism",
     "papers.bus": "papers.arbiters.bus",
     "papers.daisy_chain_arbiter": "papers.arbiters.daisy_chain",
     "papers.daisy_chain_arbiter.printed": "papers.arbiters.daisy_chain.printed",

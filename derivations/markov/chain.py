@@ -173,7 +173,7 @@ class Chain(Displayable):
         **options
             As for `Chain`. The `states` are 0, 1 and so on by default.
         """
-        return resolve_name("derivations.markov.reading.matrices:from_matrix")(matrix, **options)
+        return resolve_name("derivations.markov.reading.matrix:from_matrix")(matrix, **options)
 
     @staticmethod
     def from_moves(

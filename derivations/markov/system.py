@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from derivations.markov.elimination import Rows, Vector
+from derivations.markov.steady import Rows, Vector
 
 # Up to so many, searching from each state takes less time than loading SciPy.
 _FEW_STATES = 5000

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from derivations.errors import InputError
-from derivations.markov.elimination import Elimination, Rows, Vector
+from derivations.markov.steady import Elimination, Rows, Vector
 from derivations.markov.system import Step, System
 from derivations.numerics import TooLarge
 from derivations.numerics.rational import Field, Rational

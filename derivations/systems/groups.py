@@ -11,8 +11,7 @@ from itertools import accumulate
 from typing import Any
 
 from derivations.markov.entries import value_of
-from derivations.markov.numeric.findings import long_run_shares
-from derivations.markov.numeric.solvers import evaluated
+from derivations.markov.numeric.dispatch import evaluated, long_run_shares
 from derivations.markov.periodic import chances_at_phases
 from derivations.markov.transient import chances
 from derivations.numerics import TooLarge

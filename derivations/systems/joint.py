@@ -17,8 +17,8 @@ from derivations.markov import Chain, NotDetermined, Transition
 from derivations.markov.arrays import Lazy
 from derivations.markov.chain import MAX_STATES
 from derivations.markov.periodic.supports import MAX_STATES as MAX_TESTED_STATES
-from derivations.markov.reading.assembling import Moves, assemble
-from derivations.markov.reading.naming import Marks
+from derivations.markov.reading.build import Moves, assemble
+from derivations.markov.reading.selectors import Marks
 from derivations.markov.sparse import Column
 from derivations.numerics import TooLarge
 from derivations.systems.components import Row

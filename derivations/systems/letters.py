@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 
 from derivations.files import normal_name
-from derivations.markov.symbolic.decimals import has_long_numbers, in_decimals, rounded
 from derivations.markov.symbolic.readable import Readable
+from derivations.markov.symbolic.simplify import has_long_numbers, in_decimals, rounded
 
 # A fraction of more digits says nothing that a decimal does not.
 _LONGEST_KEPT, _LONGEST_SHOWN = 10**200, 10**12

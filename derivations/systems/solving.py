@@ -10,9 +10,8 @@ from derivations.errors import InputError
 from derivations.markov import Solution
 from derivations.markov.entries import value_of
 from derivations.markov.measures import MEASURES, Measure, measure_named
-from derivations.markov.numeric.findings import Found, findings, why_missing
+from derivations.markov.numeric.dispatch import Found, evaluated, findings, why_missing
 from derivations.markov.numeric.shapes import flat, solution_of, times_of, varied_name
-from derivations.markov.numeric.solvers import evaluated
 from derivations.markov.remarks import on_estimates
 from derivations.numerics import TooLarge
 from derivations.numerics.refinement import TWELVE_DIGITS, Finding, estimated_keys

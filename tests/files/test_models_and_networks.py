@@ -8,7 +8,7 @@ import pytest
 from derivations.bundled import EXAMPLES
 from derivations.errors import InputError, InputWarning
 from derivations.markov import read_chain
-from derivations.markov.reading import tables
+from derivations.markov.reading import table
 from derivations.network import read_network, reliability
 
 # Invented, with the Topology Zoo's habits: facts about the graph, padded, empty and repeated
@@ -72,7 +72,7 @@ def test_a_row_of_units_is_no_state(file):
 
 @pytest.mark.parametrize("limit", ["MAX_STATES", "MAX_NAMES"])
 def test_limits_come_before_the_cells_are_parsed(file, monkeypatch, limit):
-    monkeypatch.setattr(tables, limit, 1)
+    monkeypatch.setattr(table, limit, 1)
     with pytest.raises(InputError, match="limit of 1 "):
         read_chain(file("from,to,rate\na,b,(\nb,a,x*y"), down="b")
 

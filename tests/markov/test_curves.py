@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from derivations.errors import InputError
 from derivations.markov import Chain, TooLarge, Transition, solve
-from derivations.markov.numeric import findings, solvers
+from derivations.markov.numeric import dispatch
 from derivations.markov.transient import methods
 from derivations.report import close
 from tests.support import assert_same
@@ -90,8 +90,8 @@ def test_each_method_follows_many_times_and_all_states(monkeypatch, kind, table,
 def test_values_beyond_a_double_stay_whole(monkeypatch, quick_states):
     chain, rates = redundant(60), [1e-9, 0.5, 1e-3]
     singles = [solve(chain, {"lam": lam, "mu": 1}) for lam in rates]
-    monkeypatch.setattr(solvers, "_QUICK_STATES", quick_states)
-    monkeypatch.setattr(findings, "_LARGEST_BATCH", 200)
+    monkeypatch.setattr(dispatch, "_QUICK_STATES", quick_states)
+    monkeypatch.setattr(dispatch, "_LARGEST_BATCH", 200)
     curve = solve(chain, {"lam": np.array(rates), "mu": 1})
     assert_agrees(curve, singles)
     assert (curve["availability"].dtype, curve["mttf"].dtype) == (float, object)

@@ -9,12 +9,11 @@ import numpy as np
 import pytest
 
 from derivations.markov import Chain, Transition, solve
-from derivations.markov.elimination import Elimination
-from derivations.markov.iterative import choice
-from derivations.markov.iterative.links import Links
 from derivations.markov.numeric import intervals
 from derivations.markov.periodic import numbers
-from derivations.markov.transient import methods, resolvent, series
+from derivations.markov.steady import Elimination, array_totals
+from derivations.markov.steady.balance_equations import Links
+from derivations.markov.transient import generating_function, methods, resolvent
 from derivations.numerics.double_double import from_fractions
 from derivations.numerics.intervals import ball
 from derivations.numerics.precision import precision
@@ -95,7 +94,7 @@ def test_a_generating_function_of_many_terms(seed):
     draw = random.Random(seed)
     rare = Fraction(1, 10 ** draw.randint(2, 12))
     run, repair = draw.randint(210, 400), draw.randint(2, 30)
-    assert run > series._MOST_INTERVALS
+    assert run > generating_function._MOST_INTERVALS
     moves = [("up", "test", 1, run), ("test", "up", 1 - rare, 1), ("test", "down", rare, 1)]
     chain = Chain([*moves, ("down", "up", 1, repair)], down=["down"], kind="semi-markov")
     time = 40 * (run + 1) + repair
@@ -131,8 +130,8 @@ def test_the_rounding_of_a_large_elimination_against_intervals(shape):
         # The mean times in the states between two visits to state 0 are as their long-run shares.
         times = Elimination(rows, exits, 0, ball(0)).visits()
         for bits, is_estimated in [(60, False), (100, True)]:
-            found = choice._eliminated(links, bits)
-            assert (choice.ALLOWANCE in found.methods) is is_estimated
+            found = array_totals._eliminated(links, bits)
+            assert (array_totals.ALLOWANCE in found.methods) is is_estimated
             shares = found.intervals()
             assert all((shares[k] / shares[0]).contains(times[k] / times[0]) for k in times)
             assert shares[-1].rel_accuracy_bits() > 70

@@ -17,7 +17,7 @@ from derivations.markov import (
     solve,
     summarise,
 )
-from derivations.markov.symbolic import OVER_TIME, STEADY, packed
+from derivations.markov.symbolic import OVER_TIME, STEADY, bareiss
 from derivations.markov.system import System
 from derivations.numerics.rational import Field, factors_of
 from derivations.report import close, identical
@@ -202,8 +202,8 @@ def test_packing_merging_and_leading_terms_agree_with_plain_elimination(rates):
     chain = Chain([(*pair, rate) for pair, rate in rates.items()], down=[list(rates)[-1][1]])
     plain, formulas = Formulas(chain), Formulas(chain)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(packed, "_MAX_WORK", 0)
-        patch.setattr("derivations.markov.symbolic.deriving.lumped", lambda system: system)
+        patch.setattr(bareiss, "_MAX_WORK", 0)
+        patch.setattr("derivations.markov.symbolic.rational.lumped", lambda system: system)
         patch.setattr(System, "balanced_shares", lambda *_: None)
         expected = [plain.rational(measure) for measure in STEADY]
     for measure in STEADY:

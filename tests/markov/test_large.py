@@ -13,14 +13,13 @@ from derivations.errors import InputError
 from derivations.markov import Chain, Transition, sensitivities, solve, summarise
 from derivations.markov.arrays import ArrayChain
 from derivations.markov.definitions import NotFinite
-from derivations.markov.elimination import Elimination, compiled
 from derivations.markov.entries import value_of
-from derivations.markov.iterative import choice
-from derivations.markov.iterative.totals import SparseTotals
 from derivations.markov.measures import measures_of
-from derivations.markov.numeric import solvers
+from derivations.markov.numeric import dispatch
 from derivations.markov.sparse import Column, SparseSystem
-from derivations.markov.steady import Measures
+from derivations.markov.steady import Elimination, array_totals, gth_numba
+from derivations.markov.steady.array_totals import SparseTotals
+from derivations.markov.steady.totals import Measures
 from derivations.numerics.intervals import ball
 from derivations.numerics.precision import precision
 from derivations.report import close
@@ -62,9 +61,9 @@ def outcome(solver, measure):
 @pytest.mark.parametrize("kind", ["continuous", "discrete", "semi-markov"])
 def test_intervals_hold_the_exact_measures(kind, iterates, monkeypatch):
     if iterates:
-        monkeypatch.setattr(choice, "_eliminated", lambda *_: None)
+        monkeypatch.setattr(array_totals, "_eliminated", lambda *_: None)
     else:
-        monkeypatch.setattr(choice, "iterated", lambda *_: (None, math.inf))
+        monkeypatch.setattr(array_totals, "iterated", lambda *_: (None, math.inf))
     methods = set()
     for seed in range(14):
         chain = random_chain(seed, kind)
@@ -86,7 +85,7 @@ def test_intervals_hold_the_exact_measures(kind, iterates, monkeypatch):
                     )
         assert not shares
         methods |= totals.methods
-    assert methods == {choice.ITERATION if iterates else choice.ELIMINATION}
+    assert methods == {array_totals.ITERATION if iterates else array_totals.ELIMINATION}
 
 
 def units(rates, failed, **options):
@@ -118,7 +117,7 @@ def at_least(rates, failed):
 def test_independent_units_match_their_closed_form(rates):
     solution = solve(units(rates, 5))
     assert close(solution["unavailability"], at_least(rates, 5))
-    assert solution.methods["unavailability"] == choice.ITERATION
+    assert solution.methods["unavailability"] == array_totals.ITERATION
     assert None not in solution.values()
 
 
@@ -129,7 +128,7 @@ def test_like_units_match_their_merged_chain_in_curves_and_sensitivities():
     for form in (chain, Chain(chain.transitions, down=chain.down)):
         found, true = (solve(x, rates | {"lam": [1e-6, 1]}) for x in (form, merged))
         assert all(found[name] == pytest.approx(true[name], rel=1e-12, abs=0) for name in true)
-        assert found.methods["mttf"] == choice.ITERATION
+        assert found.methods["mttf"] == array_totals.ITERATION
     found, true = (sensitivities(x, rates, measures=["mttf"])["mttf"] for x in (chain, merged))
     assert all(close(found[name].derivative, true[name].derivative) for name in rates)
     assert close(chain.probabilities(rates)["s1023"], merged.probabilities(rates)[10])
@@ -140,8 +139,8 @@ def test_what_cannot_be_proven_is_eliminated_or_withheld_alone(monkeypatch):
     chain = units(rates, 1)
     solution = solve(chain)
     assert close(solution["unavailability"], at_least(rates, 1))
-    assert solution.methods["unavailability"] == choice.ELIMINATION
-    monkeypatch.setattr(compiled, "MAX_FILL", 1000)
+    assert solution.methods["unavailability"] == array_totals.ELIMINATION
+    monkeypatch.setattr(gth_numba, "MAX_FILL", 1000)
     solution = solve(chain)
     assert solution["unavailability"] is None and close(solution["mttf"], Fraction(1, 9))
     assert any("too slow to settle" in note for note in solution.notes)
@@ -208,7 +207,7 @@ def test_arrays_give_the_numbers_and_notes_of_the_same_chain_in_objects(kind):
 
 
 def test_a_sensitivity_beyond_the_digits_says_so(monkeypatch):
-    monkeypatch.setattr(solvers, "_MOST_OBJECTS", 0)
+    monkeypatch.setattr(dispatch, "_MOST_OBJECTS", 0)
     chain = units([("a", 1), ("b", 1)] + [(1, 2)] * 6, 3)
     found = sensitivities(chain, {"a": "1e-20", "b": 0}, measures=["mttf"])
     assert abs(found["mttf"]["a"].elasticity) < 1e-12 and found["mttf"]["b"] == (None, None)
@@ -216,7 +215,7 @@ def test_a_sensitivity_beyond_the_digits_says_so(monkeypatch):
 
 
 def test_a_difference_with_too_few_proven_digits_is_given_as_an_interval(monkeypatch):
-    monkeypatch.setattr(solvers, "_MOST_OBJECTS", 0)
+    monkeypatch.setattr(dispatch, "_MOST_OBJECTS", 0)
     reward = Column(np.arange(256) % 2, ["1 + 2e-20", -1])
     solution = solve(units([(1, 1)] * 8, 3, rewards={"": reward}))
     assert solution["reward_rate"] is None and solution["reward_to_failure"] > 0
@@ -224,6 +223,6 @@ def test_a_difference_with_too_few_proven_digits_is_given_as_an_interval(monkeyp
 
 
 def test_a_loop_that_takes_no_time_is_refused_in_arrays_too(monkeypatch):
-    monkeypatch.setattr(solvers, "_QUICK_STATES", 0)
+    monkeypatch.setattr(dispatch, "_QUICK_STATES", 0)
     with pytest.raises(InputError, match="dwells are all zero"):
         solve(Chain([(0, 1, 1, 1), (1, 2, 1, 0), (2, 1, 1, 0)], down=[0], kind="semi-markov"))

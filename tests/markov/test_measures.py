@@ -10,7 +10,7 @@ import pytest
 from derivations.estimate import Estimate
 from derivations.markov import Chain, Formulas, NotDetermined, sensitivities, solve
 from derivations.markov.measures import measures_of
-from derivations.markov.numeric import solvers
+from derivations.markov.numeric import dispatch
 from derivations.markov.simulation import Simulator
 from derivations.markov.symbolic.by_hand import IN_LONG_RUN, UNTIL_FAILURE, ByHand
 from derivations.report import close
@@ -88,7 +88,7 @@ def test_numbers(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_numbers_in_arrays_and_along_a_curve(kind, monkeypatch):
     for seed in range(4):
-        monkeypatch.setattr(solvers, "_QUICK_STATES", seed % 2 * 5000)
+        monkeypatch.setattr(dispatch, "_QUICK_STATES", seed % 2 * 5000)
         model = Model(kind, seed)
         assert_agrees(flattened(solve(model.chain, model.values, 2)), model.expected(2))
         for name, points in (("c", [-2, -1, 0, 3]), ("q", [0, Fraction(1, 2), Fraction(1, 7)])):

@@ -11,9 +11,9 @@ from scipy import sparse
 from derivations.errors import InputError
 from derivations.estimate import Estimate
 from derivations.markov import Chain, Transition, sensitivities, solve
-from derivations.markov.elimination import ordering
-from derivations.markov.numeric import solvers
+from derivations.markov.numeric import dispatch
 from derivations.markov.simulation import Simulator
+from derivations.markov.steady import ordering
 from derivations.markov.transient import methods
 from derivations.report import close
 from tests.support import assert_same, expm
@@ -55,7 +55,7 @@ def test_ten_redundant_units():
 
 @pytest.mark.parametrize("quick_states", [0, 5000])
 def test_values_beyond_a_double(monkeypatch, quick_states):
-    monkeypatch.setattr(solvers, "_QUICK_STATES", quick_states)
+    monkeypatch.setattr(dispatch, "_QUICK_STATES", quick_states)
     found = solve(redundant(1000), {"lam": 1e-9, "mu": 1})
     assert found["mttf"] > mpmath.mpf("1e6000")
     assert close([found["mttf"], found["mttf_std"]], redundant_mttf(1000, Fraction(1, 10**9)))
@@ -63,7 +63,7 @@ def test_values_beyond_a_double(monkeypatch, quick_states):
 
 @pytest.mark.parametrize("time", [3, 500, "1e60", "1e200"])
 def test_two_large_pools_are_two_independent_pools(monkeypatch, time):
-    monkeypatch.setattr(solvers, "_QUICK_STATES", 100)
+    monkeypatch.setattr(dispatch, "_QUICK_STATES", 100)
     values = {"lam": 1e-9, "mu": 1}
     one, two = solve(redundant(25), values, time), solve(pools(25), values, time)
     with mpmath.workdps(30):
@@ -99,7 +99,7 @@ def test_compiled_elimination_agrees_with_intervals(rates):
     chain = Chain([(*pair, rate) for pair, rate in rates.items()], down=[list(rates)[-1][1]])
     expected = solve(chain).values
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(solvers, "_QUICK_STATES", 0)
+        patch.setattr(dispatch, "_QUICK_STATES", 0)
         assert_same(solve(chain).values(), expected.values())
 
 
@@ -188,8 +188,8 @@ def test_a_long_chain_does_not_pile_up_roundings():
 def test_sensitivities_of_a_compiled_chain(monkeypatch):
     values = {"lam": "1e-3", "mu": 1}
     one = sensitivities(redundant(15), values)["unavailability"]["lam"]
-    monkeypatch.setattr(solvers, "_QUICK_STATES", 0)
-    monkeypatch.setattr(solvers, "MAX_PATHS", 0)
+    monkeypatch.setattr(dispatch, "_QUICK_STATES", 0)
+    monkeypatch.setattr(dispatch, "MAX_PATHS", 0)
     two = sensitivities(pools(15), values, measures=["availability", "mttf"])
     assert close(two["availability"]["lam"].derivative / -2, one.derivative)
     assert close(two["mttf"]["lam"].elasticity + two["mttf"]["mu"].elasticity, -1)

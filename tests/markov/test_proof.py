@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 from flint import fmpq, fmpq_mat
 
-from derivations.markov.iterative.links import Links
-from derivations.markov.iterative.multilevel import Level
-from derivations.markov.iterative.proof import bound, iterated, witness
+from derivations.markov.steady.balance_equations import Links
+from derivations.markov.steady.gauss_seidel import Level, bound, iterated, witness
 from derivations.numerics.double_double import from_fractions
 from derivations.numerics.vectors import changed, inverses, sums
 

@@ -11,8 +11,8 @@ from scipy import sparse
 
 from derivations.errors import CheckFailed, InputError, InputWarning
 from derivations.markov import Chain, Formulas, NotDetermined, sensitivities, solve, summarise
-from derivations.markov.numeric import solvers
-from derivations.markov.steady import Measures
+from derivations.markov.numeric import dispatch
+from derivations.markov.steady.totals import Measures
 from derivations.markov.transient import methods
 from derivations.numerics import TooLarge
 from derivations.report import chains, close, identical
@@ -70,7 +70,7 @@ def test_without_a_time_solve_passes_over_what_needs_one_and_a_summary_refuses_i
 
 
 def test_a_measure_out_of_reach_withholds_no_other(monkeypatch):
-    quickly, refusals = solvers._quickly, []
+    quickly, refusals = dispatch._quickly, []
 
     def refusing_cycles(size, rows, *rest):
         if len(rows) == 2:
@@ -78,7 +78,7 @@ def test_a_measure_out_of_reach_withholds_no_other(monkeypatch):
             raise TooLarge("it is too dense")
         return quickly(size, rows, *rest)
 
-    monkeypatch.setattr(solvers, "_quickly", refusing_cycles)
+    monkeypatch.setattr(dispatch, "_quickly", refusing_cycles)
     found = solve(Chain(UNIT, down=["down"]), {"lam": [2, 4], "mu": 9}, 1)
     assert np.isnan([found["availability"], found["mean_up_time"]]).all()
     assert close([*found["mttf"], found["reliability"][0]], [0.5, 0.25, math.exp(-2)])

@@ -1,11 +1,10 @@
 """The measures of a chain, and their sensitivities, as numbers."""
 
-from derivations.markov.numeric.findings import intervals
+from derivations.markov.numeric.dispatch import MAX_PATHS, intervals
 from derivations.markov.numeric.over_time import COMPILED_BITS
 from derivations.markov.numeric.sensitivity import Sensitivities, Sensitivity, sensitivities
 from derivations.markov.numeric.shapes import checked_time
 from derivations.markov.numeric.solution import Solution
-from derivations.markov.numeric.solvers import MAX_PATHS
 from derivations.markov.numeric.solving import all_values, solve
 from derivations.markov.remarks import why_infinite
 from derivations.numerics.intervals import as_mpf

@@ -13,7 +13,7 @@ from derivations.errors import InputError
 from derivations.markov.chain import Chain
 from derivations.markov.entries import names_in, value_of
 from derivations.markov.measures import MEASURES, Measure, measures_at
-from derivations.markov.numeric.findings import intervals
+from derivations.markov.numeric.dispatch import intervals
 from derivations.markov.numeric.over_time import COMPILED_BITS
 from derivations.markov.numeric.shapes import checked_time
 from derivations.markov.numeric.solution import ByMeasure, short

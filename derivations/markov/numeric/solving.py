@@ -8,10 +8,15 @@ from typing import Any
 from derivations.markov.chain import Chain
 from derivations.markov.entries import value_of
 from derivations.markov.measures import measures_at
-from derivations.markov.numeric.findings import along_curve, findings, long_run_shares, why_missing
+from derivations.markov.numeric.dispatch import (
+    along_curve,
+    evaluated,
+    findings,
+    long_run_shares,
+    why_missing,
+)
 from derivations.markov.numeric.shapes import flat, numbers_of, solution_of, times_of, varied_name
 from derivations.markov.numeric.solution import Solution
-from derivations.markov.numeric.solvers import evaluated
 from derivations.markov.remarks import on_times
 from derivations.markov.system import System
 from derivations.markov.transient import chances

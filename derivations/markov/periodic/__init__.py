@@ -6,7 +6,7 @@ Nothing in either is negative, so a tiny chance keeps its digits. Both work in a
 `supports` for the graph, `balls` and `compiled` for numbers, and `symbolic.periodic` for formulas.
 """
 
-from derivations.markov.periodic.course import common_period
 from derivations.markov.periodic.numbers import chances_at_phases
+from derivations.markov.periodic.propagator import common_period
 
 __all__ = ["chances_at_phases", "common_period"]

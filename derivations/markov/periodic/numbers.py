@@ -7,11 +7,15 @@ from typing import Any
 
 from flint import arb
 
-from derivations.markov.periodic.algebra import Algebra
-from derivations.markov.periodic.balls import Balls
-from derivations.markov.periodic.course import Course, Tally, common_divisor, common_period
-from derivations.markov.periodic.embedded import Embedded
-from derivations.markov.periodic.totals import PeriodicTotals
+from derivations.markov.periodic.dense_intervals import Balls
+from derivations.markov.periodic.embedded_chain import Embedded, PeriodicTotals
+from derivations.markov.periodic.propagator import (
+    Algebra,
+    Course,
+    Tally,
+    common_divisor,
+    common_period,
+)
 from derivations.markov.system import System
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import ball
@@ -70,7 +74,7 @@ def _algebra(system: System, bits: int) -> Callable[..., Algebra]:
     tick, shortest = common_divisor(system.periodic), min(system.periodic)
     period = tick if shortest <= _MOST_TICKS * tick else shortest
     if is_compiled(system, bits):
-        from derivations.markov.periodic.compiled import Compiled
+        from derivations.markov.periodic.dense_numba import Compiled
 
         return partial(Compiled, period=period)
     return partial(Balls, period=period)

@@ -6,8 +6,8 @@ from functools import cached_property, reduce
 from operator import or_
 from typing import Any
 
-from derivations.markov.elimination import Vector
-from derivations.markov.periodic.algebra import Algebra
+from derivations.markov.periodic.propagator import Algebra
+from derivations.markov.steady import Vector
 from derivations.numerics import TooLarge
 
 # No numbers could be had of more, and their graph alone would take minutes.

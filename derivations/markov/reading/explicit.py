@@ -14,13 +14,13 @@ from derivations.files.messages import shortened
 from derivations.files.tables import MAX_BYTES
 from derivations.markov.arrays import Lazy
 from derivations.markov.chain import MAX_STATES, SUM_TOLERANCE, Chain, PrismReading
-from derivations.markov.reading.assembling import Moves, assemble
-from derivations.markov.reading.language.conditions import ModelNames, Titles
-from derivations.markov.reading.language.program import Program, Variable, kind_of
-from derivations.markov.reading.language.states import Layout, States
-from derivations.markov.reading.language.terms import Scope
-from derivations.markov.reading.matrices import Sums
-from derivations.markov.reading.naming import ListedNames, Question
+from derivations.markov.reading.build import Moves, assemble
+from derivations.markov.reading.matrix import Sums
+from derivations.markov.reading.prism.conditions import ModelNames, Titles
+from derivations.markov.reading.prism.program import Program, Variable, kind_of
+from derivations.markov.reading.prism.states import Layout, States
+from derivations.markov.reading.prism.terms import Scope
+from derivations.markov.reading.selectors import ListedNames, Question
 from derivations.markov.sparse import Column
 
 _TYPE = re.compile(r"^\s*(?:#.*?\b)?(ctmc|dtmc|mdp)\b", re.IGNORECASE | re.MULTILINE)

@@ -15,8 +15,8 @@ from derivations.markov.definitions import NotFinite
 from derivations.markov.entries import names_in, value_of
 from derivations.markov.measures import MEASURES, Measure, measure_named, measures_of
 from derivations.markov.remarks import on_failure, on_shape, why_infinite
-from derivations.markov.symbolic import roles
-from derivations.markov.symbolic.deriving import Derivation
+from derivations.markov.symbolic import asymptotics
+from derivations.markov.symbolic.rational import Derivation
 from derivations.markov.transforms import NotDetermined
 from derivations.numerics import TooLarge
 from derivations.numerics.rational import MAX_TERMS, Rational
@@ -108,7 +108,7 @@ class Formulas(Displayable):
         >>> unit.tidier()(unit.sensitivity("availability", "mu"))
         lam/(lam + mu)**2
         """
-        from derivations.markov.symbolic.tidying import readable
+        from derivations.markov.symbolic.simplify import readable
 
         chain = self.chain
         in_moves = {name for entry in chain.distinct_entries for name in names_in(entry)}
@@ -206,7 +206,7 @@ class Formulas(Displayable):
             return list(self.rare_names)
         variables = self._derivation.variables
         point = [values[x] if isinstance(x, str) else value_of(x, values) for x in variables]
-        return roles.rare_at(self._derivation.system, self.rare_names, point)
+        return asymptotics.rare_at(self._derivation.system, self.rare_names, point)
 
     def remarks(self, measures: list[Measure]) -> list[str]:
         """Notes, as from `solve`, on some `measures` that have been derived.
@@ -233,7 +233,7 @@ class Formulas(Displayable):
     @cached_property
     def rare_names(self) -> dict[str, int]:
         """The names that drive failures but no repair: 1 for a rate, −1 for a mean time."""
-        return roles.rare_names(self._derivation.system)
+        return asymptotics.rare_names(self._derivation.system)
 
     @property
     def neglects_decay(self) -> bool:
@@ -253,7 +253,7 @@ class Formulas(Displayable):
     def _formula(self, measure: Measure) -> Any:
         if measure.over_time:
             return self._derivation.over_time(measure, self.time)
-        outer = roles.rate_variables(self._derivation.system)
+        outer = asymptotics.rate_variables(self._derivation.system)
         return self._in_sympy(self._derivation.rational(measure), measure, outer, self._formula)
 
     def _leading_term(self, directions: Mapping[str, int], measure: Measure) -> Any:
@@ -261,7 +261,7 @@ class Formulas(Displayable):
         found = self._in_sympy(term, measure, [], partial(self._leading_term, directions))
         if not self._derivation.is_periodic(measure):
             return found
-        from derivations.markov.symbolic.periodic.leading import as_sum_of_times
+        from derivations.markov.symbolic.periodic import as_sum_of_times
 
         return as_sum_of_times(found, directions, self.chain.names_of_periods)
 

@@ -5,9 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 from derivations.markov.system import System
-from derivations.markov.transient.asking import means
-from derivations.markov.transient.jumps import Mean
-from derivations.markov.transient.methods import ESTIMATED, MAX_DENSE_WORK, METHODS
+from derivations.markov.transient.methods import ESTIMATED, MAX_DENSE_WORK, METHODS, means
+from derivations.markov.transient.problem import Mean
 from derivations.numerics import TooLarge
 from derivations.numerics.refinement import TWELVE_DIGITS, Finding
 

@@ -29,9 +29,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb
 
-from derivations.markov.elimination.compiled import ArrayElimination
+from derivations.markov.steady.gth_numba import ArrayElimination
 from derivations.markov.transient.arrays import Weights
-from derivations.markov.transient.jumps import Answers, Jumps, Mean, Times
+from derivations.markov.transient.problem import Answers, Jumps, Mean, Times
 from derivations.numerics import TooLarge
 from derivations.numerics.compiling import kernel
 from derivations.numerics.double_double import (

@@ -11,11 +11,11 @@ import numpy as np
 from flint import arb, ctx
 from scipy import sparse
 
-from derivations.markov.elimination import Elimination, Rows
-from derivations.markov.elimination.compiled import CompiledElimination
+from derivations.markov.steady import Elimination, Rows
+from derivations.markov.steady.gth_numba import CompiledElimination
 from derivations.markov.system import Step, System
-from derivations.markov.transient.extrapolation import FADED, OUT_OF_WORK, inverted
-from derivations.markov.transient.jumps import COMPILED, Answers, Jumps, Mean, Times
+from derivations.markov.transient.post_widder import FADED, OUT_OF_WORK, inverted
+from derivations.markov.transient.problem import COMPILED, Answers, Jumps, Mean, Times
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import ball
 

@@ -11,10 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from derivations.markov.transient.jumps import Answers, Jumps, Mean, Times
-from derivations.markov.transient.settling import Settling
-from derivations.markov.transient.sparse_products import sizes
-from derivations.markov.transient.walk import Walk
+from derivations.markov.transient.jump_chain_numba import Walk, sizes
+from derivations.markov.transient.problem import Answers, Jumps, Mean, Times
+from derivations.markov.transient.steady_state_detection import Settling
 from derivations.numerics import TooLarge
 from derivations.numerics.compiling import kernel
 from derivations.numerics.double_double import (

@@ -7,7 +7,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from derivations.errors import InputError
-from derivations.markov.reading.language import exploring, moves
+from derivations.markov.reading.prism import state_space
+from derivations.markov.reading.prism import transitions as moves
 
 THIN = {
     "queue": "[] x<5000 -> (x'=x+1); [] x>0 -> 2 : (x'=x-1);",
@@ -59,7 +60,7 @@ def test_guesses_change_nothing(read, steps):
     found = []
     for levels in (0, math.inf):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(exploring, "_LEVELS_BEFORE_GUESSING", levels)
+            patch.setattr(state_space, "_LEVELS_BEFORE_GUESSING", levels)
             found.append(listed(read(module(" ".join(commands)), "sm")))
     assert found[0] == found[1]
 
@@ -83,8 +84,8 @@ def test_only_a_reachable_state_draws_a_note(read, step, odd_state, is_reached):
 
 
 def test_states_are_counted_before_each_has_its_rate_worked_out(read, monkeypatch):
-    monkeypatch.setattr(exploring, "MAX_STATES", 20_000)
-    monkeypatch.setattr(exploring, "_MANY_RATES", 50)
+    monkeypatch.setattr(state_space, "MAX_STATES", 20_000)
+    monkeypatch.setattr(state_space, "_MANY_RATES", 50)
     checked = []
     monkeypatch.setattr(moves, "names_in", lambda weight: checked.append(weight))
     with pytest.raises(InputError, match="limit of 20,000 states"):

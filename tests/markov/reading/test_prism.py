@@ -9,7 +9,7 @@ import pytest
 from derivations.errors import InputError
 from derivations.markov import solve, summarise
 from derivations.markov.entries import value_of
-from derivations.markov.reading.language import exploring
+from derivations.markov.reading.prism import state_space
 
 PAIR = """ctmc
 const int N = 2; const double lam = 1/100; const double mu = 10*lam; const double load;
@@ -217,7 +217,7 @@ def test_faulty_models(read, text, cause):
 
 
 def test_an_endless_model_is_refused(read, monkeypatch):
-    monkeypatch.setattr(exploring, "MAX_STATES", 1000)
+    monkeypatch.setattr(state_space, "MAX_STATES", 1000)
     text = "ctmc module m x : int; [] true -> (x'=x+1); endmodule module n=m[x=y] endmodule"
     with pytest.raises(InputError, match="limit of 1,000 states"):
         read(text, "sm")

@@ -12,7 +12,7 @@ import mpmath
 import numpy as np
 
 from derivations.errors import InputError
-from derivations.markov.elimination import Elimination, Rows, Vector
+from derivations.markov.steady import Elimination, Rows, Vector
 from derivations.numerics.precision import precision
 from derivations.papers.arbiters import ring as ring_arbiter
 from derivations.papers.arbiters.dense_gth import stationary_law

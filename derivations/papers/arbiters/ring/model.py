@@ -12,7 +12,7 @@ import mpmath
 from flint import arb
 
 from derivations.errors import InputError
-from derivations.markov.elimination import Elimination, Rows, Vector
+from derivations.markov.steady import Elimination, Rows, Vector
 from derivations.numerics.intervals import as_mpf
 from derivations.numerics.precision import precision
 from derivations.papers.arbiters.durations import TimeToMalfunction
