@@ -95,7 +95,7 @@ def link_orders(links: Links, terminals: list[int] | None, slack: float) -> dict
     import networkx
     from graphillion import GraphSet
 
-    from derivations.network.exact.ordering import node_order
+    from derivations.network.exact.edge_order import node_order
 
     orders = {}
     for traversal in ("greedy", "bfs", "dfs", "as-is"):

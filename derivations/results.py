@@ -1,7 +1,12 @@
-"""The form in which values and formulas are stored in `results.json` and printed by `--json`."""
+"""The form in which values and formulas pass from a notebook to `results.json` and `--json`.
+
+Results travel in the cell outputs, under `RECORD`. Settings travel in environment variables,
+which only the runner sets: without them a notebook writes nothing to disk.
+"""
 
 import json
 import numbers
+import os
 import re
 import sys
 from collections.abc import Mapping
@@ -10,6 +15,17 @@ from typing import Any
 import mpmath
 
 from derivations.numerics.precision import precision
+
+RECORD = "application/vnd.derivations+json"
+
+FIGURE_FOLDER = "DERIVE_FIGURE_FOLDER"
+FIGURE_STYLE = "DERIVE_FIGURE_STYLE"
+
+
+def is_sweep() -> bool:
+    """Whether this kernel runs a point of a sweep, which is the one run without figures."""
+    return os.environ.get(FIGURE_FOLDER) == ""
+
 
 FORMAT = 1
 DIGITS = 12

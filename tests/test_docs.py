@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from derivations.bundled import ROOT
-from derivations.runner.copying import copy_collection
+from derivations.runner.init import copy_collection
 from derivations.site.reference import overview
 from tests.support import (
     DOCUMENTED_PAPERMILL,

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from derivations.cli import checking, markov, network, notebooks, system, taking_away
+from derivations.cli import markov, network, notebooks, system
 from derivations.cli.help import PlainHelp
-from derivations.cli.running import WithPairs
-from derivations.cli.shared import BAD_INPUT, note
+from derivations.cli.notebook_runs import WithPairs
+from derivations.cli.options import BAD_INPUT, note
 from derivations.cli.sweep import sweep
 from derivations.errors import InputError, InputWarning
 
@@ -27,10 +27,10 @@ app.command(cls=WithPairs)(sweep)
 app.command()(network.network)
 app.command()(markov.markov)
 app.command()(system.system)
-app.command()(taking_away.site)
-app.command()(taking_away.init)
-app.command()(checking.refresh)
-app.command()(checking.check)
+app.command()(notebooks.site)
+app.command()(notebooks.init)
+app.command()(notebooks.refresh)
+app.command()(notebooks.check)
 
 
 def _print_version(is_asked: bool) -> None:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from derivations.cli.running import run_into
-from derivations.cli.shared import note, print_results
+from derivations.cli.notebook_runs import run_into
+from derivations.cli.options import note, print_results
 from derivations.errors import InputError
 from derivations.figure_styles import FigureStyle
 from derivations.files import exact, normal_name
@@ -121,7 +121,7 @@ class Export:
         """
         from derivations.cli.sweep import write_figures
         from derivations.report.labels import Quantity
-        from derivations.runner.locking import claim
+        from derivations.runner.locks import claim
         from derivations.runner.outputs import RESULTS
         from derivations.runner.sweep_table import SweepTable
 
@@ -155,7 +155,7 @@ class Export:
         """If asked to, run a `notebook` on the parameters `given` for each design."""
         if self.out is None and (self.name is None or self.vary):
             return
-        from derivations.runner.trimming import copy_without_example
+        from derivations.runner.catalog import copy_without_example
 
         whole, out = catalog.find(notebook), self.out or _DEFAULT_FOLDER
         runs: list[tuple[catalog.Notebook, dict[str, Any]]] = []

@@ -8,8 +8,7 @@ import typer
 
 from derivations.cli.exporting import Export, Name, Out, Styles, TimeUnit, Vary
 from derivations.cli.model_sweep import sweep
-from derivations.cli.question import Question
-from derivations.cli.shared import (
+from derivations.cli.options import (
     AsJson,
     Decimal,
     Delimiter,
@@ -25,6 +24,7 @@ from derivations.cli.shared import (
     print_results,
     repeatable,
 )
+from derivations.cli.question import Question
 from derivations.errors import InputError
 from derivations.files import ReadOptions
 from derivations.progress import shown

@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from derivations.cli.exporting import Export
+from derivations.cli.options import note
 from derivations.cli.question import Question
-from derivations.cli.shared import note
 from derivations.errors import InputError
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from derivations.cli.exporting import Export, Name, Out, Styles, Vary
-from derivations.cli.shared import (
+from derivations.cli.options import (
     READING,
     AsJson,
     Decimal,

@@ -6,12 +6,12 @@ from functools import cache, partial
 from typing import Any
 
 import derivations.network as solvers
-from derivations.cli.shared import as_entry, note, print_results
+from derivations.cli.options import as_entry, note, print_results
 from derivations.errors import InputError
 from derivations.network import Cut, Importances, Link, Network
-from derivations.network.answers import SIMULATED
 from derivations.network.describing import describe, why_zero
 from derivations.network.frequency import outages_if_known
+from derivations.network.results import SIMULATED
 from derivations.progress import shown
 from derivations.results import format_value
 

@@ -8,15 +8,14 @@ from typing import Any
 
 from derivations.cli.exporting import Export
 from derivations.cli.network_answer import say_what_was_read
-from derivations.cli.shared import note
+from derivations.cli.options import note
 from derivations.errors import InputError
 from derivations.files import exact
 from derivations.network import Approximation, Network, importance, solve
-from derivations.network.answers import SIMULATED
 from derivations.network.describing import SYMBOLS, unit_of, why_zero
 from derivations.network.frequency import outages_if_known
-from derivations.network.settings import Settings
-from derivations.network.varying import DEFAULTS, with_values
+from derivations.network.results import SIMULATED
+from derivations.network.settings import DEFAULTS, Settings, with_values
 from derivations.progress import shown, task
 from derivations.report import labels
 

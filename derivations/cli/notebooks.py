@@ -1,5 +1,8 @@
-"""`derive list`, `show` and `run`."""
+"""The commands on notebooks: `list`, `show`, `run`, `refresh`, `check`, `site` and `init`."""
 
+import os
+import tempfile
+import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,7 +10,8 @@ from typing import Annotated, Any
 
 import typer
 
-from derivations.cli.running import (
+from derivations.bundled import IS_CHECKOUT, NOTEBOOKS
+from derivations.cli.notebook_runs import (
     DEFAULT_TIMEOUT,
     Jobs,
     Name,
@@ -18,7 +22,7 @@ from derivations.cli.running import (
     given_values,
     run_into,
 )
-from derivations.cli.shared import Decimal, Delimiter, Encoding, Sheet, note
+from derivations.cli.options import BAD_INPUT, FAILED, Decimal, Delimiter, Encoding, Sheet, note
 from derivations.errors import InputError
 from derivations.figure_styles import FigureStyle
 from derivations.files import ReadOptions
@@ -113,3 +117,110 @@ def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+Notebooks = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="NOTEBOOK", help="Files, folders or names; the whole collection if none is given."
+    ),
+]
+
+
+def refresh(names: Notebooks = None, jobs: Jobs = None, timeout: Timeout = DEFAULT_TIMEOUT) -> None:
+    """Run notebooks, and record their outputs and figure data for `derive check`."""
+    from derivations.runner.refresh import build_font_cache, commit_outputs
+
+    notebooks = catalog.find_all(names, folders=True)
+    if not IS_CHECKOUT and any(notebook.path.parent == NOTEBOOKS for notebook in notebooks):
+        raise InputError("the installed notebooks stay as they are; give the path of your own")
+    refusals = []
+
+    def commit(outcomes: Sequence[Any]) -> None:
+        for outcome in outcomes:
+            try:
+                commit_outputs(outcome)
+                print(f"refreshed {_shown(outcome.notebook.path)}")
+            except InputError as error:
+                refusals.append(error)
+                note(f"error: {error}")
+
+    # Notebooks of different folders may have one name.
+    seen: Counter[str] = Counter()
+    runs: list[Any] = []
+    for notebook in notebooks:
+        seen[notebook.name.casefold()] += 1
+        count = seen[notebook.name.casefold()]
+        runs.append((notebook.named(f"{notebook.name} ({count})") if count > 1 else notebook, {}))
+    build_font_cache()
+    with tempfile.TemporaryDirectory() as scratch:
+        status = run_into(Path(scratch), runs, commit, jobs=jobs, timeout=timeout, is_kept=False)
+    raise typer.Exit(max(status, BAD_INPUT if refusals else 0))
+
+
+def check(
+    names: Notebooks = None,
+    ignore_pixels: Annotated[
+        bool, typer.Option("--ignore-pixels", help="Compare the figures' data, but no picture.")
+    ] = False,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Run notebooks, and show what differs from what `derive refresh` recorded."""
+    paths = [notebook.path for notebook in catalog.find_all(names, folders=True)]
+    from derivations.regression.check import Verdict, check_notebooks
+
+    failed = []
+
+    def show(verdict: Verdict) -> None:
+        print(f"{_shown(verdict.path)}: {'FAILED' if verdict.differences else 'ok'}", flush=True)
+        for difference in dict.fromkeys(verdict.differences):
+            print(textwrap.indent(difference, "  "), flush=True)
+        for message in dict.fromkeys(verdict.warnings):
+            note(f"warning: {_shown(verdict.path)}: {message}")
+        if verdict.differences:
+            failed.append(verdict.path)
+
+    check_notebooks(paths, show, timeout=timeout, pixels=not ignore_pixels)
+    if failed:
+        note(f"{len(failed)} of {len(paths)} failed. If that is meant, run `derive refresh`.")
+        raise typer.Exit(FAILED)
+
+
+def _shown(path: Path) -> str:
+    return os.path.relpath(path) if path.is_relative_to(Path.cwd()) else str(path)
+
+
+def site(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the site.")] = Path(
+        "site"
+    ),
+    results: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Show what `derive run` wrote there, not the stored outputs."
+        ),
+    ] = None,
+) -> None:
+    """Write the collection as HTML that needs no network."""
+    note("Building the site")
+    from derivations.site import build_site
+
+    if warnings := build_site(out, results):
+        note(warnings.rstrip())
+    print(out / "index.html")
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the copy.")],
+) -> None:
+    """Copy the notebooks and examples to edit, with a workflow for CI. Nothing is overwritten."""
+    from derivations.runner.init import add_workflow, copy_collection
+
+    (written, kept), (added, there) = copy_collection(folder), add_workflow(folder)
+    written, kept = written + added, kept + there
+    for path in written:
+        print(path)
+    note(f"Copied {len(written)} files; left {len(kept)} that were there already.")
+    note(f"Open them with: jupyter lab {folder}")
+    note(f"Run your copy by its path: derive run {folder / 'notebooks/02_multiring.ipynb'}")
+    note(f"Check it as the workflow in .github/ does: derive check {folder}")

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from derivations.cli.shared import Words, as_parameters
+from derivations.cli.options import Words, as_parameters
 from derivations.files import ReadOptions
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from derivations.cli.running import (
+from derivations.cli.notebook_runs import (
     DEFAULT_TIMEOUT,
     Jobs,
     Pairs,
@@ -18,12 +18,12 @@ from derivations.cli.running import (
     given_values,
     progress_display,
 )
-from derivations.cli.shared import FAILED, INTERRUPTED, Decimal, Delimiter, Encoding, Sheet, note
+from derivations.cli.options import FAILED, INTERRUPTED, Decimal, Delimiter, Encoding, Sheet, note
 from derivations.figure_styles import FigureStyle
 from derivations.files import ReadOptions
 from derivations.runner import catalog
 from derivations.runner.grid import grid
-from derivations.runner.locking import claim
+from derivations.runner.locks import claim
 
 if TYPE_CHECKING:
     from derivations.report.labels import Quantity

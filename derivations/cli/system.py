@@ -10,8 +10,7 @@ import typer
 
 from derivations.cli.exporting import Export, Name, Out, Styles, TimeUnit, Vary
 from derivations.cli.model_sweep import sweep
-from derivations.cli.question import Question, SystemQuestion
-from derivations.cli.shared import (
+from derivations.cli.options import (
     AsJson,
     Decimal,
     Delimiter,
@@ -26,6 +25,7 @@ from derivations.cli.shared import (
     note,
     print_results,
 )
+from derivations.cli.question import Question, SystemQuestion
 from derivations.errors import InputError
 from derivations.files import ReadOptions
 from derivations.progress import shown

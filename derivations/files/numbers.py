@@ -1,11 +1,14 @@
-"""Numbers as people write them, read exactly."""
+"""Numbers as people write them, read exactly, and telling a decimal comma from other commas."""
 
 import numbers
 import re
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from typing import Any
 
 from derivations.errors import InputError
+from derivations.files.header import Line, Number, Row, heading
+from derivations.files.messages import shortened
 
 # Beyond these, exact arithmetic would take hours.
 MAX_LENGTH = 1000
@@ -41,3 +44,106 @@ def _decimal(text: str) -> Fraction:
     if abs(int(text.lower().partition("e")[2] or 0)) > MAX_EXPONENT:
         raise InputError(f"the exponent of {text!r} is beyond ±{MAX_EXPONENT}")
     return Fraction(text)
+
+
+_COULD_BE_THOUSANDS = r"(?<![\w.,])[1-9][0-9]{{0,2}}{mark}[0-9]{{3}}(?![\w.,%])"
+_THOUSANDS = re.compile(r"[0-9][.,][0-9]{3}[.,][0-9]")
+_WHOLE_PART = re.compile(r"(?<![\w.,])[0-9]+$")
+_DECIMALS = re.compile(r"[0-9]+(?:[eE][+-]?[0-9]+)?[\s%]*+(?:[*/)].*)?")
+_ANY_NUMBER = re.compile(r"[+-]?[0-9.]+(?:[eE][+-]?[0-9]+)?")
+_PROSE = re.compile("note|comment|remark|descr|^$")
+
+
+def checked_mark(mark: str | None) -> str | None:
+    """The option `--decimal` as a point, a comma or None."""
+    mark = {"point": ".", "comma": ","}.get(mark or "", mark)
+    if mark not in (None, ".", ","):
+        raise InputError(f"--decimal must be . or , but is {mark!r}")
+    return mark
+
+
+def settle_decimal_mark(
+    rows: Sequence[Row],
+    numeric: Sequence[str],
+    mark: str | None,
+    *,
+    points_may_group: bool = False,
+    probabilities: Collection[str] = (),
+) -> str:
+    """Turn decimal commas into points. 1,000 needs another cell, or `mark`, to settle it."""
+    cells = {
+        text: row.where
+        for row in reversed(rows)
+        for name in numeric
+        if not isinstance(text := row[name], Number)
+    }
+    marked = {sign: list(filter(re.compile(rf"[{sign}]\d").search, cells)) for sign in ".,"}
+    if grouped := list(filter(_THOUSANDS.search, marked["."] + marked[","])):
+        raise InputError(f"{cells[grouped[-1]]}: write {shortened(grouped[-1])} without thousands")
+    if mark is None:
+        mark = "," if marked[","] else "."
+        doubtful = re.compile(_COULD_BE_THOUSANDS.format(mark=re.escape(mark)))
+        if (
+            (mark == "," or points_may_group)
+            and marked[mark]
+            and not any(re.search(rf"[{mark}]\d", doubtful.sub("", text)) for text in marked[mark])
+            and not any(mark in row[name] for name in probabilities for row in rows)
+        ):
+            text = marked[mark][-1]
+            raise InputError(
+                f"{cells[text]}: in {shortened(text)}, {mark!r} could mark decimals or thousands; "
+                f"for decimals pass --decimal {mark} and for thousands leave it out of the number"
+            )
+    if others := marked["." if mark == "," else ","]:
+        raise InputError(
+            f"{cells[others[-1]]}: {shortened(others[-1])} does not use the file's decimal mark "
+            f"{mark!r}; use one mark throughout (see --decimal), and none for thousands"
+        )
+    if mark == ",":
+        for row in rows:
+            row.cells.update({name: row[name].replace(",", ".") for name in numeric})
+    return mark
+
+
+class SpillWatch:
+    """Watches a column of a comma file for `0,5`, whose 5 lands in the next column.
+
+    Where an unused column takes up the extra cell, the row's width does not give it away. Whole
+    numbers side by side pass if the next column proves to be one of numbers.
+    """
+
+    def __init__(self, header: list[str], place: int, next_is_used: bool) -> None:
+        self._place, self._next_is_used = place, next_is_used
+        self._heading = header[place + 1]
+        # By the row's width: the first doubtful row, and the first of them that begins with 0.
+        self._doubtful: dict[int, tuple[str, str]] = {}
+        self._zeros: dict[int, tuple[str, str]] = {}
+        self._widest_other = self._widest_proof = 0
+
+    def see(self, line: Line) -> None:
+        """Take note of a row."""
+        where, cells, raw = line
+        number, following = [*cells[self._place : self._place + 2], "", ""][:2]
+        whole = _DECIMALS.fullmatch(following) and _WHOLE_PART.search(number)
+        if whole and (text := f"{number},{following}") in raw:
+            self._doubtful.setdefault(len(cells), (where, text))
+            if whole[0] == "0":
+                self._zeros.setdefault(len(cells), (where, text))
+        else:
+            self._widest_other = max(self._widest_other, len(cells))
+            if len(cells) > self._widest_proof and _ANY_NUMBER.fullmatch(following):
+                self._widest_proof = len(cells)
+
+    def judge(self) -> None:
+        """Raise an InputError if a decimal comma is as likely as two cells."""
+        holds_no_numbers = bool(self._widest_other or _PROSE.search(heading(self._heading)))
+        for width, first in self._doubtful.items():
+            is_odd = 0 < self._widest_other < width if self._next_is_used else holds_no_numbers
+            is_odd = is_odd and not self._widest_proof
+            if width > self._widest_proof and (is_odd or width in self._zeros):
+                where, text = self._zeros.get(width, first)
+                raise InputError(
+                    f"{where}: {shortened(text)} could be one number with a decimal comma, or run "
+                    f"into the column {self._heading!r}; put the number in quotes, or pass "
+                    "--decimal . if these are two cells"
+                )

@@ -19,7 +19,7 @@ from openpyxl.utils import range_boundaries
 
 from derivations.errors import InputError, unknown_name
 from derivations.files.expressions import parse_expression
-from derivations.files.layout import (
+from derivations.files.header import (
     MAX_LINES_ABOVE_HEADER,
     Column,
     Grid,

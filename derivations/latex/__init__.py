@@ -1,5 +1,5 @@
 """Formulas, numbers and users' text as LaTeX that both MathJax and pdflatex accept."""
 
-from derivations.latex.printing import breakable_latex, formula_entry, latex, latex_number
+from derivations.latex.printer import breakable_latex, formula_entry, latex, latex_number
 
 __all__ = ["breakable_latex", "formula_entry", "latex", "latex_number"]

@@ -7,7 +7,7 @@ from typing import Any
 
 from pylatexenc.latexencode import UnicodeToLatexEncoder
 
-from derivations.latex.breaking import breakable, lines_of
+from derivations.latex.line_breaks import breakable, lines_of
 
 Cell = Mapping[str, Any]
 

@@ -24,7 +24,15 @@ Two older methods for two terminals count their arithmetic, in a `Tally`: `compu
 `improved_dotson`. Their steps are in `tree` and `dotson`.
 """
 
-from derivations.network.answers import (
+from derivations.network.approximation import bounds
+from derivations.network.cut_sets import likeliest_cuts
+from derivations.network.dotson import improved_dotson
+from derivations.network.frequency import outages
+from derivations.network.importances import importance
+from derivations.network.model import Component, Link, Network, grid
+from derivations.network.reading import from_networkx, read_network
+from derivations.network.repairs import with_repair_times
+from derivations.network.results import (
     Approximation,
     Bounds,
     Cut,
@@ -35,14 +43,6 @@ from derivations.network.answers import (
     Solution,
     Tally,
 )
-from derivations.network.approximation import bounds
-from derivations.network.cuts import likeliest_cuts
-from derivations.network.dotson import improved_dotson
-from derivations.network.frequency import outages
-from derivations.network.model import Component, Link, Network, grid
-from derivations.network.reading import from_networkx, read_network
-from derivations.network.repairs import with_repair_times
-from derivations.network.sensitivity import importance
 from derivations.network.simulation import simulate
 from derivations.network.solver import reliability, solve
 from derivations.network.structure import unreached

@@ -9,12 +9,12 @@ from itertools import pairwise
 import numpy as np
 
 from derivations.errors import InputError
-from derivations.network.answers import Bounds, approximate_values
 from derivations.network.exact.frontier import MEMORY_LIMIT, Progress, Sweep, spread
 from derivations.network.exact.plan import Plan, make_plan
 from derivations.network.exact.problem import DECIMALS, numeric_core, to_number
-from derivations.network.exact.reduction import Core, Part, parallel, series
+from derivations.network.exact.series_parallel import Core, Part, parallel, series
 from derivations.network.model import Network, Terminals, rooted
+from derivations.network.results import Bounds, approximate_values
 from derivations.network.simulation import simulate
 
 __all__ = ["approximate_values", "bounds", "simulate"]

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from derivations.network.answers import Tally
 from derivations.network.exact.frontier import MEMORY_LIMIT
 from derivations.network.exact.problem import DECIMALS, decimal_parts, to_number
 from derivations.network.model import Network, Terminals
+from derivations.network.results import Tally
 from derivations.network.two_terminal import Arc, arcs, source_and_target
 from derivations.numerics import TooLarge
 

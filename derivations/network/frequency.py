@@ -11,10 +11,10 @@ from fractions import Fraction
 from typing import Any
 
 from derivations.errors import InputError
-from derivations.network.answers import Approximation, Importances, Outages, Solution
 from derivations.network.exact.frontier import MEMORY_LIMIT, Progress
+from derivations.network.importances import importance
 from derivations.network.model import Component, Link, Network, Terminals, rooted
-from derivations.network.sensitivity import importance
+from derivations.network.results import Approximation, Importances, Outages, Solution
 from derivations.network.solver import reliability
 from derivations.numerics import TooLarge
 from derivations.numerics.real import Real

@@ -3,10 +3,8 @@
 import decimal
 from decimal import Decimal
 
-from derivations.network.answers import Approximation, Solution
 from derivations.network.approximation import bounds, simulate
 from derivations.network.exact.choice import by_cheaper_method
-from derivations.network.exact.decomposition import Tree
 from derivations.network.exact.elimination import Elimination
 from derivations.network.exact.frontier import MEMORY_LIMIT, Progress, Sweep, outcome
 from derivations.network.exact.plan import Plan
@@ -18,8 +16,10 @@ from derivations.network.exact.problem import (
     numeric_core,
     to_number,
 )
-from derivations.network.exact.reduction import Part, reachable, series
+from derivations.network.exact.series_parallel import Part, reachable, series
+from derivations.network.exact.tree_decomposition import Tree
 from derivations.network.model import Network, Terminals, rooted
+from derivations.network.results import Approximation, Solution
 from derivations.numerics import TooLarge
 from derivations.progress import ShowProgress
 

@@ -10,7 +10,7 @@ from derivations.network.exact.elimination import Elimination
 from derivations.network.exact.frontier import MEMORY_LIMIT, Progress, Sweep, outcome
 from derivations.network.exact.plan import make_plan
 from derivations.network.exact.problem import failing_parts, make_core
-from derivations.network.exact.reduction import Part
+from derivations.network.exact.series_parallel import Part
 from derivations.network.model import Network, Terminals, rooted
 
 MOST_SYMBOLS = 24

@@ -4,9 +4,9 @@ import decimal
 import math
 from decimal import Decimal
 
-from derivations.network.answers import Tally
 from derivations.network.exact.problem import DECIMALS, decimal_parts, to_number
 from derivations.network.model import Network, Terminals
+from derivations.network.results import Tally
 from derivations.network.two_terminal import Arc, arcs, source_and_target
 
 

@@ -15,8 +15,8 @@ from typing import Any, NoReturn
 import pytest
 from nbval.plugin import IPyNbCell, IPyNbFile, NbCellError
 
-from derivations.protocol import FIGURE_FOLDER, FIGURE_STYLE
 from derivations.regression import differences
+from derivations.results import FIGURE_FOLDER, FIGURE_STYLE
 from derivations.runner.outputs import cell_label, code_cells
 from derivations.runner.refresh import Recording, build_font_cache, this_system
 

@@ -13,7 +13,7 @@ import sympy
 
 from derivations.errors import InputError
 from derivations.estimate import Estimate
-from derivations.latex.printing import text_in_math
+from derivations.latex.printer import text_in_math
 from derivations.markov import Chain, NotDetermined, TooLarge, solve
 from derivations.markov.dimensions import unit_of_measure
 from derivations.markov.entries import arbitrary_values

@@ -6,12 +6,11 @@ from pathlib import Path
 
 from derivations.figure_styles import DEFAULT_STYLE, FigureStyle
 from derivations.files import csv_text
-from derivations.protocol import FIGURE_FOLDER, FIGURE_STYLE
 from derivations.report.charts.plots import Chart, styled
 from derivations.report.charts.render import Sheet
 from derivations.report.displays import picture
 from derivations.report.output import emit, require_plain_name
-from derivations.results import encode_value
+from derivations.results import FIGURE_FOLDER, FIGURE_STYLE, encode_value
 
 
 def figure(name: str, chart: Chart) -> None:

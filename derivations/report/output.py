@@ -10,7 +10,7 @@ from typing import Any
 
 import IPython.display
 
-from derivations.protocol import RECORD
+from derivations.results import RECORD
 
 # What could start markup, a link or a cell. An underscore inside a word starts nothing.
 _MARKUP = re.compile(r"[$\\*`\[|~@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")

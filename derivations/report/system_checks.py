@@ -20,7 +20,7 @@ from derivations.results import format_value
 from derivations.systems import Component, System, solve
 from derivations.systems.components import Row
 from derivations.systems.groups import by_crew
-from derivations.systems.joint import count_states
+from derivations.systems.joint_chain import count_states
 from derivations.systems.simulation import simulate
 
 _HISTORIES, _MOST_UNITS, _MOST_EVENTS, _MOST_STATES = 4000, 60, 200, 300

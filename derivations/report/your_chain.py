@@ -15,13 +15,12 @@ from derivations.markov.dimensions import time_powers, unit_of, unit_of_measure
 from derivations.markov.leading_terms import LEADING
 from derivations.markov.measures import MEASURES, STEADY, measure_named, measures_of
 from derivations.markov.summary import Summary, without_idle
-from derivations.protocol import is_sweep
 from derivations.report.chains import show_formulas, symbol_of
 from derivations.report.charts.model_curves import MOST_STATES, in_whole_steps, time_curves
 from derivations.report.charts.plots import Chart, curves, literal
 from derivations.report.labels import of_time
 from derivations.report.tables import Typeset, probability_cell, table
-from derivations.results import flattened
+from derivations.results import flattened, is_sweep
 
 _ARRAY = EXAMPLES / "models" / "raid6.csv"
 _ARRAY_DOWN = "data lost"

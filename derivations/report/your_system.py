@@ -15,15 +15,15 @@ from derivations.markov.dimensions import unit_of_measure
 from derivations.markov.leading_terms import LEADING
 from derivations.markov.measures import MEASURES, measure_named
 from derivations.markov.summary import Summary
-from derivations.protocol import is_sweep
 from derivations.report import chains, your_chain
 from derivations.report.displays.systems import component_table, importance_table, rule_text
 from derivations.report.formulas import equations, value
 from derivations.report.tables import table
+from derivations.results import is_sweep
 from derivations.systems import Importance, System, importance, read_system, summarise
 from derivations.systems.components import Row
 from derivations.systems.groups import by_crew, name_of, those_that_matter
-from derivations.systems.joint import States, count_states
+from derivations.systems.joint_chain import States, count_states
 from derivations.systems.summary import SystemSummary
 
 _SHOP = EXAMPLES / "systems" / "shop.csv"

@@ -13,11 +13,10 @@ import nbformat
 from derivations.errors import InputError
 from derivations.figure_styles import DEFAULT_STYLE, FigureStyle
 from derivations.runner.catalog import Notebook
-from derivations.runner.execution import Execution, Failure
+from derivations.runner.execute import Execution, Failure, warnings_of
 from derivations.runner.kernels import forker
-from derivations.runner.locking import claim
+from derivations.runner.locks import claim
 from derivations.runner.outputs import publish, write_results
-from derivations.runner.warned import warnings_of
 
 # A notebook, and its values as `catalog.assign` gives them.
 Run = tuple[Notebook, Mapping[str, Any]]

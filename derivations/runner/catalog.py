@@ -1,6 +1,7 @@
 """The notebooks and their parameters, read without running anything."""
 
 import ast
+import itertools
 import json
 import os
 import re
@@ -10,6 +11,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
+
+import nbformat
 
 from derivations.bundled import NOTEBOOKS
 from derivations.errors import InputError, unknown_name
@@ -226,3 +229,20 @@ def _kind(path: Path, declaration: ast.keyword) -> Kind:
         raise InputError(
             f"{path}: declare {declaration.arg} with plain values, as in Real(at_least=0)"
         ) from None
+
+
+EXAMPLE_TAG = "example"
+
+
+def copy_without_example(source: Path, target: Path, title: str) -> None:
+    """Leave out the cells that are tagged `example`, and open with a `title`, which stays text."""
+    document = nbformat.read(source, as_version=4)
+    heading = "".join(f"\\{x}" if x in "\\`*_[]<>$&!" else x for x in title)
+    method = f"The notebook `{source.stem}` teaches the method on a worked example."
+    opening = nbformat.v4.new_markdown_cell(f"# {heading}\n\n{method}", id="title")
+    kept = [cell for cell in document.cells if EXAMPLE_TAG not in cell.metadata.get("tags", [])]
+    numbers = itertools.count(1)
+    for cell in (cell for cell in kept if cell.cell_type == "markdown"):
+        cell.source = re.sub(r"(?<=\*\*Figure )\d+", lambda _: str(next(numbers)), cell.source)
+    document.cells = [opening, *kept]
+    nbformat.write(document, target)

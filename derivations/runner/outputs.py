@@ -7,8 +7,7 @@ from typing import Any
 
 from derivations.files import csv_text
 from derivations.latex.documents import formulas_tex, table_tex
-from derivations.protocol import RECORD
-from derivations.results import FORMAT, dumps
+from derivations.results import FORMAT, RECORD, dumps
 
 RESULTS = "results.json"
 

@@ -14,11 +14,10 @@ from nbformat.v4 import new_code_cell
 from derivations.errors import InputError
 from derivations.parameters import File
 from derivations.runner.catalog import Notebook
-from derivations.runner.execution import Execution
+from derivations.runner.execute import Execution, warnings_of
 from derivations.runner.imports import LISTING_CELL, Snapshot, is_current, take_snapshot
 from derivations.runner.kernels import forker
 from derivations.runner.outputs import records
-from derivations.runner.warned import warnings_of
 
 SKIP_TAG = "skip-in-sweep"
 

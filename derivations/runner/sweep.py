@@ -7,8 +7,8 @@ from typing import Any
 
 from derivations.runner.catalog import Notebook
 from derivations.runner.grid import parameters_at
-from derivations.runner.journal import Journal, digest
 from derivations.runner.points import Point, per_set_of_files
+from derivations.runner.resume import Journal, digest
 from derivations.runner.sweep_table import SweepTable
 
 

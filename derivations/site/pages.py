@@ -14,8 +14,7 @@ from derivations.report.output import as_html, as_markdown
 from derivations.runner.catalog import without_number
 from derivations.runner.outputs import records
 from derivations.site import reference
-from derivations.site.figures import Figure, figures_of
-from derivations.site.reading import for_reading
+from derivations.site.notebook_page import Figure, figures_of, for_reading
 from derivations.site.sources import Source
 
 TITLE = "Reliability Derivations"

@@ -7,9 +7,9 @@ numbers, `summarise` adds formulas, and `importance` says what to improve.
 """
 
 from derivations.systems.components import Component
-from derivations.systems.grammar import parse_rule
-from derivations.systems.ranking import Importance, importance
+from derivations.systems.importances import Importance, importance
 from derivations.systems.reading import read_system
+from derivations.systems.rule_parser import parse_rule
 from derivations.systems.rules import Rule
 from derivations.systems.solving import solve
 from derivations.systems.summarising import summarise

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from derivations.systems.diagram import DOWN, UP
+from derivations.systems.decision_diagram import DOWN, UP
 from derivations.systems.groups import Group
 
 # From a key to the next ones, each with a factor. None stands for 1.

@@ -15,11 +15,10 @@ from derivations.markov.numeric.dispatch import evaluated, long_run_shares
 from derivations.markov.periodic import chances_at_phases
 from derivations.markov.transient import chances
 from derivations.numerics import TooLarge
-from derivations.numerics.intervals import ball
-from derivations.numerics.refinement import Finding
+from derivations.numerics.intervals import Finding, ball
 from derivations.systems.components import Row
-from derivations.systems.diagram import Diagram
-from derivations.systems.joint import States, exits, require_few_states
+from derivations.systems.decision_diagram import Diagram
+from derivations.systems.joint_chain import States, exits, require_few_states
 
 # States times the nodes from which they are followed.
 _MOST_EXITS = 20_000_000

@@ -13,14 +13,13 @@ from derivations.markov.definitions import NO_FAILURES
 from derivations.markov.measures import Measure
 from derivations.markov.periodic import common_period
 from derivations.numerics import TooLarge
-from derivations.numerics.intervals import ball
+from derivations.numerics.intervals import Finding, ball, is_right
 from derivations.numerics.precision import precision
-from derivations.numerics.refinement import Finding, is_right
-from derivations.systems.averaging import QUADRATURE, integrals
 from derivations.systems.combining import frequency, up_and_down
 from derivations.systems.components import Row
-from derivations.systems.diagram import DOWN, UP, Diagram
+from derivations.systems.decision_diagram import DOWN, UP, Diagram
 from derivations.systems.groups import Group, Solved, groups_of
+from derivations.systems.quadrature import QUADRATURE, integrals
 
 INDEPENDENT = "independent groups"
 # For a mean over time: the tests within it, and the times by the groups that are unlike.

@@ -14,14 +14,14 @@ from derivations.files import (
     read_table,
     warn_similar_names,
 )
-from derivations.files.layout import heading
+from derivations.files.header import heading
 from derivations.files.messages import shortened, warn, warn_of_each
 from derivations.files.tables import Row, Table, table_in_text
 from derivations.markov.entries import as_fraction
 from derivations.markov.reading.table import PLACEHOLDERS
 from derivations.markov.reading.units import agreed_unit
 from derivations.systems.components import LIVES, RATES, SHARE_LIKE, TIMES, WHOLE, Component
-from derivations.systems.grammar import parse_rule, words_in
+from derivations.systems.rule_parser import parse_rule, words_in
 from derivations.systems.rules import Operand
 from derivations.systems.system import System
 from derivations.systems.units import SUFFIXES, settle_units

@@ -14,12 +14,12 @@ from derivations.markov.numeric.dispatch import Found, evaluated, findings, why_
 from derivations.markov.numeric.shapes import flat, solution_of, times_of, varied_name
 from derivations.markov.remarks import on_estimates
 from derivations.numerics import TooLarge
-from derivations.numerics.refinement import TWELVE_DIGITS, Finding, estimated_keys
+from derivations.numerics.intervals import TWELVE_DIGITS, Finding, estimated_keys
 from derivations.systems.components import Row
-from derivations.systems.diagram import Diagram
+from derivations.systems.decision_diagram import Diagram
 from derivations.systems.groups import Solved, by_crew, those_that_matter
 from derivations.systems.independent import Independent
-from derivations.systems.joint import chain_until_failure, count_states, joint_chain
+from derivations.systems.joint_chain import chain_until_failure, count_states, joint_chain
 from derivations.systems.system import System
 
 # Up to so many states, the joint chain is quicker than a mean over time, and proves its digits.

@@ -16,7 +16,7 @@ from derivations.markov.summarising import REPEATS, zeroing
 from derivations.numerics import TooLarge
 from derivations.results import to_mpf
 from derivations.systems.groups import those_that_matter
-from derivations.systems.joint import chain_until_failure, count_states, joint_chain
+from derivations.systems.joint_chain import chain_until_failure, count_states, joint_chain
 from derivations.systems.solving import measures_asked, solve
 from derivations.systems.summary import SystemSummary
 from derivations.systems.system import System
@@ -68,7 +68,7 @@ def summarise(
 
 class _Summariser:
     def __init__(self, system: System, given: dict[str, Fraction], summary: SystemSummary) -> None:
-        from derivations.systems.letters import Letters
+        from derivations.systems.formulas import Letters
 
         self._system, self._given, self._summary = system, given, summary
         self._diagram, self._letters = system.diagram, Letters(system.names)
@@ -102,7 +102,7 @@ class _Summariser:
 
     def _add_from_chain(self, measures: list[Measure], until_failure: bool) -> list[Measure]:
         """Numbers and formulas, if the joint chain is small. Returns what it has dealt with."""
-        from derivations.systems.structured import require_small
+        from derivations.systems.formulas import require_small
 
         if not (chosen := [m for m in measures if m.until_failure == until_failure]):
             return []
@@ -136,7 +136,7 @@ class _Summariser:
             summary.notes.append(f"for numbers, give a value to {', '.join(missing)}")
 
     def _add_structured(self, measures: list[Measure]) -> None:
-        from derivations.systems.structured import Structured
+        from derivations.systems.formulas import Structured
 
         structured = Structured(self._rows, self._diagram, self._letters, self._letters.of("t"))
         added = [m.key for m in measures if self._add(m, structured.readable)]
@@ -144,7 +144,7 @@ class _Summariser:
         self._summary.notes += structured.legend(used) if added else []
 
     def _add_leading(self, wanted: list[Measure]) -> None:
-        from derivations.systems.leading import Leading
+        from derivations.systems.leading_terms import Leading
 
         summary, given = self._summary, self._given
         numeric = [] if self._is_open else self._system.rows_in_sympy(given)

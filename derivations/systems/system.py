@@ -14,8 +14,8 @@ from derivations.files.messages import shortened, warn, warn_of_each
 from derivations.markov.checks import checked_value
 from derivations.markov.entries import in_sympy, names_in, substituted, value_of
 from derivations.systems.components import RATES, SHARE_LIKE, Component, Row
-from derivations.systems.diagram import DOWN, UP, Diagram
-from derivations.systems.grammar import parse_rule
+from derivations.systems.decision_diagram import DOWN, UP, Diagram
+from derivations.systems.rule_parser import parse_rule
 from derivations.systems.rules import Operand, Rule, as_rule
 
 if TYPE_CHECKING:
@@ -119,7 +119,7 @@ class System(Displayable):
         [    mu, -lam - mu,   lam],
         [     0,      2*mu, -2*mu]])
         """
-        from derivations.systems.joint import joint_chain
+        from derivations.systems.joint_chain import joint_chain
 
         chain = joint_chain(self.rows_in_sympy({}) if self.names else self.rows(), self.diagram)
         chain.notes, chain.time_unit = self.notes, self.time_unit

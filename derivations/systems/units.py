@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from derivations.errors import InputError
-from derivations.files.layout import heading
+from derivations.files.header import heading
 from derivations.files.messages import shortened, warn_of_each
 from derivations.files.tables import Row, Table
 from derivations.files.units import Unit, parse_unit, split_unit

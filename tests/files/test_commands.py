@@ -7,7 +7,7 @@ import json
 import openpyxl
 import pytest
 
-from derivations.cli.running import given_values
+from derivations.cli.notebook_runs import given_values
 from derivations.files import ReadOptions, csv_text
 from derivations.runner import catalog
 from tests import support

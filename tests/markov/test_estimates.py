@@ -20,7 +20,7 @@ from derivations.numerics.precision import precision
 from derivations.report import close
 from derivations.systems import Component, System
 from derivations.systems import solve as solve_system
-from derivations.systems.averaging import QUADRATURE
+from derivations.systems.quadrature import QUADRATURE
 from tests.in_process import derive
 from tests.markov import hard_chains
 from tests.markov.hard_chains import FAMILIES, by_only, trial

@@ -9,8 +9,7 @@ import pytest
 
 from derivations.markov import Chain, Transition
 from derivations.markov.transient import Mean, means, methods
-from derivations.numerics.intervals import as_mpf
-from derivations.numerics.refinement import TWELVE_DIGITS
+from derivations.numerics.intervals import TWELVE_DIGITS, as_mpf
 from derivations.report import close
 
 SIZE = 4

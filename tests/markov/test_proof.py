@@ -10,8 +10,7 @@ from flint import fmpq, fmpq_mat
 
 from derivations.markov.steady.balance_equations import Links
 from derivations.markov.steady.gauss_seidel import Level, bound, iterated, witness
-from derivations.numerics.double_double import from_fractions
-from derivations.numerics.vectors import changed, inverses, sums
+from derivations.numerics.double_double import changed, from_fractions, inverses, sums
 
 
 def links_of(moves):

@@ -11,8 +11,7 @@ from derivations import progress
 from derivations.markov import Chain
 from derivations.markov.sparse import Column, SparseSystem
 from derivations.markov.transient import Mean, means, methods
-from derivations.numerics.intervals import as_mpf
-from derivations.numerics.refinement import TWELVE_DIGITS
+from derivations.numerics.intervals import TWELVE_DIGITS, as_mpf
 from derivations.report import close
 
 RATES = [[1, 2, "0.3"], [1, "1e-9", 3], [1, 2, "1e-25", "1e-200"], ["1e90", "3e90", 1]]

@@ -16,9 +16,9 @@ from hypothesis import strategies as st
 
 from derivations import network as package
 from derivations.network import Link, Network
-from derivations.network.exact import choice, elimination, frontier, partitions
-from derivations.network.exact.decomposition import decompose
+from derivations.network.exact import choice, elimination, frontier, frontier_states
 from derivations.network.exact.plan import make_plan
+from derivations.network.exact.tree_decomposition import decompose
 from derivations.results import to_mpf
 
 TINY = Fraction(1, 10**18)
@@ -205,5 +205,5 @@ def engine(name):
             else:
                 __import__(module)
         if name == "rows":
-            patch.setattr(partitions, "WORD_BITS", 0)
+            patch.setattr(frontier_states, "WORD_BITS", 0)
         yield

@@ -21,14 +21,14 @@ from derivations.network import (
     reliability,
     simulate,
 )
-from derivations.network.exact import compiled, compiled_rows, frontier
+from derivations.network.exact import frontier, frontier_numba, wide_frontier_numba
 from derivations.network.exact.plan import make_plan
 from derivations.network.exact.problem import make_core
-from derivations.network.exact.reduction import Core, Part
+from derivations.network.exact.series_parallel import Core, Part
 from tests.network.brute_force import engine
 
 p = sympy.Symbol("p")
-LOADED = {module.__name__: module for module in (compiled, compiled_rows)}
+LOADED = {module.__name__: module for module in (frontier_numba, wide_frontier_numba)}
 BRIDGE = ["sa", "sb", "ab", "at", "bt"]
 
 

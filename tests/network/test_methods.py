@@ -125,10 +125,10 @@ def test_polynomial_and_formula(problem):
 @pytest.mark.parametrize(
     ("check", "place", "right", "wrong"),
     [
-        (test_reliability, "joining.joined", "has_all_terminals and ", ""),
-        (test_reliability, "joining._merged", "| mark << 4 * first", ""),
-        (test_reliability, "reduction.Core._clashes", "!= part.risks", "< 0"),
-        (test_reliability, "shared_risks.RiskStates.decide_link", "risks != 0", "risks < 0"),
+        (test_reliability, "joins.joined", "has_all_terminals and ", ""),
+        (test_reliability, "joins._merged", "| mark << 4 * first", ""),
+        (test_reliability, "series_parallel.Core._clashes", "!= part.risks", "< 0"),
+        (test_reliability, "frontier.RiskStates.decide_link", "risks != 0", "risks < 0"),
         (test_importance, "elimination._differences", "* least", "* 0"),
         (test_polynomial_and_formula, "problem.make_core", "if link.is_two_way", "if False"),
     ],

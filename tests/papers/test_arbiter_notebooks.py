@@ -5,8 +5,8 @@ import nbformat
 import pytest
 
 from derivations.bundled import NOTEBOOKS
-from derivations.protocol import FIGURE_FOLDER, RECORD
 from derivations.report import close
+from derivations.results import FIGURE_FOLDER, RECORD
 from derivations.runner.outputs import records
 
 # By the source and the first words of the statement. All other claims are reproduced.

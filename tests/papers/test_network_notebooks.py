@@ -15,8 +15,8 @@ from derivations.errors import InputError
 from derivations.network import grid, reliability
 from derivations.papers.node.model import ready_probability
 from derivations.papers.node.service.simulation import simulate_service
-from derivations.protocol import FIGURE_FOLDER, RECORD
 from derivations.report import close
+from derivations.results import FIGURE_FOLDER, RECORD
 from derivations.runner.outputs import records
 
 LINKS = [(1, 2), (1, 4), (2, 3), (2, 4), (3, 4), (4, 5), (3, 5)]

@@ -15,7 +15,7 @@ from derivations.papers.arbiters.prefetch import (
     figures,
     mtbf,
 )
-from derivations.protocol import RECORD
+from derivations.results import RECORD
 from tests.in_process import derive
 
 # Words of each statement, its status, and how its evidence begins.

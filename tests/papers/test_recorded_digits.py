@@ -17,8 +17,8 @@ from derivations.papers.arbiters.prefetch import DaisyTiming, IndependentTiming
 from derivations.papers.arbiters.prefetch.figures import request_rates
 from derivations.papers.arbiters.ring import Ring
 from derivations.papers.computation_tree.printed import STAND_IN, benchmark
-from derivations.protocol import RECORD
 from derivations.report import close
+from derivations.results import RECORD
 from tests.papers import arbiter_references as references
 
 

@@ -19,7 +19,7 @@ import yaml
 import derivations
 from derivations.bundled import ROOT
 from derivations.latex.documents import formulas_tex
-from derivations.protocol import RECORD
+from derivations.results import RECORD
 from derivations.runner.catalog import find
 from derivations.site.reference import whole
 

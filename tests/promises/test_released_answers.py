@@ -10,7 +10,7 @@ import pytest
 import sympy
 
 from derivations.bundled import EXAMPLES
-from derivations.regression.comparison import RELATIVE_NOISE
+from derivations.regression.differences import RELATIVE_NOISE
 from tests.promises import answers
 
 RELEASES = {

@@ -2,8 +2,7 @@ import pytest
 from nbformat.v4 import new_output
 
 from derivations.bundled import ROOT
-from derivations.regression.comparison import same_text
-from derivations.regression.differences import of_figures, of_outputs
+from derivations.regression.differences import of_figures, of_outputs, same_text
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,11 @@ import sympy as sp
 from derivations import report
 from derivations.bundled import EXAMPLES
 from derivations.latex import breakable_latex, latex
-from derivations.latex.breaking import breakable, lines_of
 from derivations.latex.documents import formulas_tex, table_tex
+from derivations.latex.line_breaks import breakable, lines_of
 from derivations.markov import Chain, Formulas, read_chain
-from derivations.protocol import RECORD
 from derivations.report import output
+from derivations.results import RECORD
 from derivations.runner.catalog import collection
 from derivations.runner.outputs import write_results
 from tests.support import compiled_text, needs_latex

@@ -11,8 +11,8 @@ from derivations.estimate import Estimate
 from derivations.files import csv_text
 from derivations.latex import latex
 from derivations.latex.documents import table_tex
-from derivations.protocol import RECORD
 from derivations.report import output
+from derivations.results import RECORD
 
 x = sp.Symbol("x")
 

@@ -2,9 +2,9 @@ import ipywidgets
 from IPython.core.formatters import DisplayFormatter
 
 from derivations import report
-from derivations.protocol import FIGURE_FOLDER
 from derivations.report import output
 from derivations.report.charts import sliders
+from derivations.results import FIGURE_FOLDER
 
 
 def drawing(calls):

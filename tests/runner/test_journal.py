@@ -9,7 +9,7 @@ import pytest
 from nbformat import v4
 
 from derivations.runner import imports
-from derivations.runner.journal import Journal
+from derivations.runner.resume import Journal
 from tests.support import derive, write_notebook
 
 # It records a value as `report.value` does, which would take longer to import.

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from derivations.errors import InputError
-from derivations.runner.locking import claim
+from derivations.runner.locks import claim
 from tests.in_process import derive
 from tests.support import write_notebook
 

@@ -12,7 +12,7 @@ from derivations.bundled import EXAMPLES
 from derivations.errors import InputError
 from derivations.report import close
 from derivations.systems import Component, System, importance, read_system, solve, summarise
-from derivations.systems.averaging import QUADRATURE
+from derivations.systems.quadrature import QUADRATURE
 from tests.markov.reference import evaluated
 
 lam, mu = sympy.symbols("lam mu")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from derivations.errors import InputError
 from derivations.systems import Component, System, parse_rule
-from derivations.systems.diagram import DOWN, UP, Diagram
+from derivations.systems.decision_diagram import DOWN, UP, Diagram
 
 COUNTS = {"a": 2, "b": 1, "c": 3}
 STATES = [

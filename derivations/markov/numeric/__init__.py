@@ -7,8 +7,7 @@ from derivations.markov.numeric.shapes import checked_time
 from derivations.markov.numeric.solution import Solution
 from derivations.markov.numeric.solving import all_values, solve
 from derivations.markov.remarks import why_infinite
-from derivations.numerics.intervals import as_mpf
-from derivations.numerics.refinement import MAX_BITS
+from derivations.numerics.intervals import MAX_BITS, as_mpf
 
 __all__ = [
     "COMPILED_BITS", "MAX_BITS", "MAX_PATHS", "Sensitivities", "Sensitivity", "Solution",

@@ -32,15 +32,15 @@ from derivations.markov.steady.totals import Measures, sign_of
 from derivations.markov.system import System
 from derivations.numerics import TooLarge
 from derivations.numerics.batch import Batch, at_point, to_each
-from derivations.numerics.intervals import ball
-from derivations.numerics.precision import precision
-from derivations.numerics.refinement import (
+from derivations.numerics.intervals import (
     TWELVE_DIGITS,
     Finding,
+    ball,
     estimated_keys,
     is_right,
     refined,
 )
+from derivations.numerics.precision import precision
 
 if TYPE_CHECKING:
     from derivations.markov.steady.array_totals import SparseTotals

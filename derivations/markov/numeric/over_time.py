@@ -15,9 +15,8 @@ from derivations.markov.measures import Measure
 from derivations.markov.steady.totals import sign_of
 from derivations.markov.system import System
 from derivations.markov.transient import Mean, means
-from derivations.numerics.intervals import as_mpf, ball
+from derivations.numerics.intervals import Finding, as_mpf, ball, is_right, refined
 from derivations.numerics.precision import precision
-from derivations.numerics.refinement import Finding, is_right, refined
 from derivations.results import format_value
 
 # Up to so many states, the bits that are worth a try. Beyond, the first try is the last.

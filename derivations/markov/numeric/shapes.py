@@ -7,8 +7,7 @@ from typing import Any
 from derivations.errors import InputError
 from derivations.markov.entries import as_fraction
 from derivations.markov.numeric.solution import Solution
-from derivations.numerics.intervals import as_array, as_mpf
-from derivations.numerics.refinement import Finding, estimated_keys
+from derivations.numerics.intervals import Finding, as_array, as_mpf, estimated_keys
 
 
 def varied_name(values: Mapping[Any, Any], time: Any) -> Any:

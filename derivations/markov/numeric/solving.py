@@ -21,7 +21,7 @@ from derivations.markov.remarks import on_times
 from derivations.markov.system import System
 from derivations.markov.transient import chances
 from derivations.numerics import TooLarge
-from derivations.numerics.refinement import TWELVE_DIGITS
+from derivations.numerics.intervals import TWELVE_DIGITS
 
 
 def solve(

@@ -17,9 +17,9 @@ from flint import arb
 
 from derivations.markov.periodic.dense_intervals import Squaring
 from derivations.markov.steady import Vector
-from derivations.numerics.compiling import inlined, interrupted, kernel
 from derivations.numerics.double_double import times
 from derivations.numerics.intervals import ball
+from derivations.numerics.jit import inlined, interrupted, kernel
 from derivations.progress import task
 
 FLOOR = 2.0**-450

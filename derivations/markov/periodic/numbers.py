@@ -18,8 +18,7 @@ from derivations.markov.periodic.propagator import (
 )
 from derivations.markov.system import System
 from derivations.numerics import TooLarge
-from derivations.numerics.intervals import ball
-from derivations.numerics.refinement import Finding, refined
+from derivations.numerics.intervals import Finding, ball, refined
 
 METHOD = "scaling and squaring over the periods"
 # Up to so many states, intervals take less time than loading Numba.

@@ -7,8 +7,8 @@ from typing import Any
 
 from derivations.errors import InputError
 from derivations.files import ReadOptions
-from derivations.files.layout import NoHeader
-from derivations.files.matrix_sheets import read_matrix
+from derivations.files.header import NoHeader
+from derivations.files.matrices import read_matrix
 from derivations.markov.chain import Chain
 from derivations.markov.reading.selectors import Question
 from derivations.markov.reading.table import read_transitions

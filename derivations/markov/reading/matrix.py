@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from derivations.errors import InputError, unknown_name
-from derivations.files.matrix_sheets import Sheet
+from derivations.files.matrices import Sheet
 from derivations.markov.chain import SUM_TOLERANCE, Chain, Kind, Transition
 from derivations.markov.entries import as_entry, names_in, value_of
 from derivations.markov.reading.build import Moves, assemble

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from derivations.errors import InputError, InputWarning, unknown_name
 from derivations.files import Column, ReadOptions, parse_expression, read_table, warn_similar_names
-from derivations.files.layout import heading
+from derivations.files.header import heading
 from derivations.files.messages import shortened, warn, warn_of_each
 from derivations.files.tables import Row, Table
 from derivations.files.units import Unit, parse_unit, split_unit

@@ -21,8 +21,7 @@ from derivations.markov.steady import ELIMINATION
 from derivations.markov.steady.balance_equations import Links
 from derivations.markov.steady.gauss_seidel import iterated
 from derivations.numerics import TooLarge
-from derivations.numerics.double_double import ZERO, to_intervals
-from derivations.numerics.vectors import ONE, ROUNDING, inverses, sums
+from derivations.numerics.double_double import ONE, ROUNDING, ZERO, inverses, sums, to_intervals
 from derivations.progress import task
 
 

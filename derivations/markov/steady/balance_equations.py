@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from derivations.numerics.vectors import sums
+from derivations.numerics.double_double import sums
 
 
 @dataclass(frozen=True, eq=False)

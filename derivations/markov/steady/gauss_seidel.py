@@ -37,19 +37,19 @@ from scipy.sparse import csgraph, csr_array
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from derivations.markov.steady.balance_equations import Links
-from derivations.numerics.compiling import kernel
-from derivations.numerics.double_double import from_doubles
-from derivations.numerics.vectors import (
+from derivations.numerics.double_double import (
     ONE,
     ROUNDING,
     changed,
     excess,
+    from_doubles,
     logarithms,
     products,
     ratios,
     scaled,
     sums,
 )
+from derivations.numerics.jit import kernel
 
 _ROUGH_SWEEPS, _SWEEPS = 12, 2
 _KRYLOV_STEPS = 30

@@ -14,7 +14,6 @@ from derivations.markov.steady.gth import Rows, Vector
 from derivations.markov.steady.ordering import minimum_degree_ranks
 from derivations.numerics import TooLarge
 from derivations.numerics.batch import Batch, at_point
-from derivations.numerics.compiling import inlined, interrupted, kernel
 from derivations.numerics.double_double import (
     ZERO,
     add,
@@ -27,6 +26,7 @@ from derivations.numerics.double_double import (
     to_intervals,
     zeros,
 )
+from derivations.numerics.jit import inlined, interrupted, kernel
 
 MAX_FILL = 30_000_000
 MAX_OPERATIONS = 3e10

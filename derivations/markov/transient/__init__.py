@@ -8,7 +8,7 @@ from derivations.markov.system import System
 from derivations.markov.transient.methods import ESTIMATED, MAX_DENSE_WORK, METHODS, means
 from derivations.markov.transient.problem import Mean
 from derivations.numerics import TooLarge
-from derivations.numerics.refinement import TWELVE_DIGITS, Finding
+from derivations.numerics.intervals import TWELVE_DIGITS, Finding
 
 __all__ = [
     "ESTIMATED",

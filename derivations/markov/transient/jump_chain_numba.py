@@ -15,26 +15,24 @@ import numpy as np
 from derivations.markov.sparse import SparseSystem
 from derivations.markov.transient.arrays import Weights
 from derivations.markov.transient.problem import Jumps, Mean
-from derivations.numerics.compiling import interrupted, kernel
 from derivations.numerics.double_double import (
+    ONE,
+    ROUNDING,
     ZERO,
     add,
+    excess,
     from_fractions,
     get,
+    inverses,
+    logarithms,
     normal,
+    products,
     put,
+    sums,
     times,
     to_intervals,
 )
-from derivations.numerics.vectors import (
-    ONE,
-    ROUNDING,
-    excess,
-    inverses,
-    logarithms,
-    products,
-    sums,
-)
+from derivations.numerics.jit import interrupted, kernel
 
 _SPAN = 256
 _STEP, _MOST = 2.0**-_SPAN, 2.0**32

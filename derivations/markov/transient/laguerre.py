@@ -33,20 +33,21 @@ from derivations.markov.steady.gth_numba import ArrayElimination
 from derivations.markov.transient.arrays import Weights
 from derivations.markov.transient.problem import Answers, Jumps, Mean, Times
 from derivations.numerics import TooLarge
-from derivations.numerics.compiling import kernel
 from derivations.numerics.double_double import (
+    ONE,
     add,
     from_fractions,
     get,
+    logarithms,
     normal,
     put,
+    sums,
     times,
     to_intervals,
     zeros,
 )
-from derivations.numerics.intervals import ball
-from derivations.numerics.refinement import is_right
-from derivations.numerics.vectors import ONE, logarithms, sums
+from derivations.numerics.intervals import ball, is_right
+from derivations.numerics.jit import kernel
 from derivations.progress import task
 
 # τ, the length of a step times σ. From about 7 on, a series of 32 terms amplifies oscillations.

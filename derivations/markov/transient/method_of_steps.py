@@ -16,7 +16,6 @@ from flint import arb
 from derivations.markov.transient.problem import Answers, Mean, Times
 from derivations.markov.transient.semi_markov import TOO_MANY_INSTANTS, Moves
 from derivations.numerics import TooLarge
-from derivations.numerics.compiling import interrupted, kernel
 from derivations.numerics.double_double import (
     ZERO,
     add,
@@ -30,6 +29,7 @@ from derivations.numerics.double_double import (
     zeros,
 )
 from derivations.numerics.intervals import ball
+from derivations.numerics.jit import interrupted, kernel
 from derivations.numerics.precision import precision
 
 _MAX_WORK = 1e9

@@ -24,9 +24,8 @@ from derivations.markov.transforms import NotDetermined, require_known_dwells
 from derivations.markov.transient.problem import COMPILED, Answers, Jumps, Mean, Times
 from derivations.markov.transient.semi_markov import Moves
 from derivations.numerics import TooLarge
-from derivations.numerics.intervals import ball
+from derivations.numerics.intervals import MAX_BITS, Finding, ball, is_right, refined
 from derivations.numerics.precision import precision
-from derivations.numerics.refinement import MAX_BITS, Finding, is_right, refined
 
 if TYPE_CHECKING:
     from derivations.markov.sparse import SparseSystem

@@ -14,11 +14,23 @@ import numpy as np
 from flint import arb
 
 from derivations.markov.transient.jump_chain_numba import Walk, intervals, largest, plain, sizes
-from derivations.numerics.compiling import kernel
-from derivations.numerics.double_double import ZERO, add, get, inverse, magnitude, normal, times
+from derivations.numerics.double_double import (
+    ONE,
+    ZERO,
+    add,
+    excess,
+    get,
+    inverse,
+    inverses,
+    magnitude,
+    normal,
+    products,
+    sums,
+    times,
+)
 from derivations.numerics.intervals import ball
+from derivations.numerics.jit import kernel
 from derivations.numerics.precision import precision
-from derivations.numerics.vectors import ONE, excess, inverses, products, sums
 
 # Working backwards, each weighting costs as much as the chain itself.
 _FEW_WEIGHTINGS = 8

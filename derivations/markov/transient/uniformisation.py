@@ -15,7 +15,6 @@ from derivations.markov.transient.jump_chain_numba import Walk, sizes
 from derivations.markov.transient.problem import Answers, Jumps, Mean, Times
 from derivations.markov.transient.steady_state_detection import Settling
 from derivations.numerics import TooLarge
-from derivations.numerics.compiling import kernel
 from derivations.numerics.double_double import (
     ZERO,
     add,
@@ -27,8 +26,8 @@ from derivations.numerics.double_double import (
     put,
     times,
 )
-from derivations.numerics.intervals import as_mpf, ball
-from derivations.numerics.refinement import is_right
+from derivations.numerics.intervals import as_mpf, ball, is_right
+from derivations.numerics.jit import kernel
 from derivations.progress import task
 
 # In products, of about 3 ns. Ctrl-C and the progress wait for a block to end.

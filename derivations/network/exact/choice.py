@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from derivations.network.exact.decomposition import JOIN_COST, Tree, decompose
 from derivations.network.exact.plan import Plan, make_plan
 from derivations.network.exact.problem import MOST_FLOAT_STEPS
-from derivations.network.exact.reduction import Core
+from derivations.network.exact.series_parallel import Core
+from derivations.network.exact.tree_decomposition import JOIN_COST, Tree, decompose
 from derivations.numerics import TooLarge
 
 Result = TypeVar("Result")

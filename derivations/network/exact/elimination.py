@@ -16,13 +16,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from derivations.network.exact import joining
-from derivations.network.exact.decomposition import Join, Leaf, Tree
+from derivations.network.exact import joins
 from derivations.network.exact.frontier import Progress, room_within, too_large
 from derivations.network.exact.problem import DECIMAL_BYTES, DECIMALS, WANTED_DIGITS
-from derivations.network.exact.reduction import Part
+from derivations.network.exact.series_parallel import Part
+from derivations.network.exact.tree_decomposition import Join, Leaf, Tree
 
-_COMPILED = "derivations.network.exact.compiled_joins"
+_COMPILED = "derivations.network.exact.joins_numba"
 _PAIRS_BEFORE_COMPILING = 250_000  # Python needs about as long for these as Numba needs to load
 _SUMS_PER_PAIR = 12  # Python adds up this many products while it joins one pair of rows
 _PAIR_BYTES, _KEPT_PAIR_BYTES = 40, 12
@@ -80,7 +80,7 @@ class Elimination:
         parts = [leaf.part for leaf in leaves]
         whole, tables = self._forward(matches, parts, may_pack=True)
         # Of the two ways to write a difference, take the one with the smaller terms.
-        outcome = joining.FAILED if whole.down < whole.up else joining.CONNECTED
+        outcome = joins.FAILED if whole.down < whole.up else joins.CONNECTED
         digits, wanted = DECIMALS.prec, set(range(len(parts)))
         slopes = _differences(self._backward(matches, tables, outcome, wanted, True), digits)
         wanted -= slopes.keys()
@@ -110,7 +110,7 @@ class Elimination:
         ups = [generator.randrange(_PRIME) if p.up and p.down else int(not p.down) for p in parts]
         residues = [Part(nmod(up, _PRIME), nmod(1 - up, _PRIME)) for up in ups]
         tables = self._forward(matches, residues, may_pack=False)[1]
-        cases = self._backward(matches, tables, joining.FAILED, wanted, False)
+        cases = self._backward(matches, tables, joins.FAILED, wanted, False)
         return {at for at, (if_down, if_up) in cases.items() if if_down == if_up}
 
     def _forward(
@@ -130,7 +130,7 @@ class Elimination:
                 tables[join.left] = tables[join.right] = None
             self._report(done, size)
         chances = dict(zip(match.rows.tolist(), _listed(tables[-1]), strict=True))
-        return Part(chances.get(joining.CONNECTED, 0), chances.get(joining.FAILED, 0)), tables
+        return Part(chances.get(joins.CONNECTED, 0), chances.get(joins.FAILED, 0)), tables
 
     def _backward(
         self, matches: list[_Match], tables: list, outcome: int, wanted: set[int], may_pack: bool
@@ -155,7 +155,7 @@ class Elimination:
         return {at: (sum(values[::2]), sum(values[1::2])) for at, values in listed}
 
     def _rows_of(self, leaf: Leaf) -> np.ndarray:
-        return joining.leaf_rows(
+        return joins.leaf_rows(
             tuple(map(leaf.scope.index, leaf.ends)),
             tuple(node in self.tree.core.terminals for node in leaf.scope),
             tuple(node in self.tree.fragile for node in leaf.scope),
@@ -198,10 +198,10 @@ class Elimination:
         places: tuple[int, ...],
         other_places: tuple[int, ...],
     ) -> _Match:
-        rows, others = joining.widened(rows, places), joining.widened(others, other_places)
+        rows, others = joins.widened(rows, places), joins.widened(others, other_places)
         shared = set(places) & set(other_places)
         self._require(rows.size * others.size)
-        agree = joining.failed_among(rows, shared)[:, None] == joining.failed_among(others, shared)
+        agree = joins.failed_among(rows, shared)[:, None] == joins.failed_among(others, shared)
         self._require(agree.size + np.count_nonzero(agree) * _PAIR_BYTES)
         left, right = (index.astype(np.int32) for index in agree.nonzero())
         rule = join.kept, join.has_all_terminals
@@ -209,7 +209,7 @@ class Elimination:
             made = compiled.join_all(rows, left, others, right, *rule)
         else:
             pairs = zip(rows[left].tolist(), others[right].tolist(), strict=True)
-            made = np.array([joining.joined(row, other, *rule) for row, other in pairs])
+            made = np.array([joins.joined(row, other, *rule) for row, other in pairs])
         ordered = np.sort(made)
         distinct = ordered[np.append(True, ordered[1:] != ordered[:-1])]
         return _Match(left, right, distinct.searchsorted(made).astype(np.int32), distinct)

@@ -1,5 +1,7 @@
 """The frontier sweep: decide one link at a time, and merge the cases that have the same future.
 
+So a risk doubles the states only while the frontier passes it.
+
 The frontier is the set of nodes that touch both decided and undecided links. All that the rest of
 the network can see of the past is how those nodes are connected: a state. A `Sweep` yields, step by
 step, where each state goes. Probabilities, polynomials and importances are sums over these layers.
@@ -16,18 +18,59 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from derivations.errors import InputError
-from derivations.network.exact import partitions, reachability
-from derivations.network.exact.partitions import CONNECTED, FAILED
+from derivations.network.exact import frontier_states
+from derivations.network.exact.frontier_states import CONNECTED, FAILED
 from derivations.network.exact.plan import Plan
-from derivations.network.exact.reduction import Part, members
-from derivations.network.exact.shared_risks import RiskStates
+from derivations.network.exact.series_parallel import Part, members
 from derivations.numerics import TooLarge
+
+
+class RiskStates:
+    """States that pair one of the sweep's own, which know no risks, with the risks that are down.
+
+    State `i` is the sweep's state `inner[i]`, and `cases[case[i]]` has a bit for each such risk.
+    The methods give the `children` of a `Layer`, and go on to its states.
+    """
+
+    def __init__(self) -> None:
+        self.inner = self.case = np.zeros(1, np.int64)
+        self.cases = [0]
+
+    def decide_risk(self, risk: int) -> np.ndarray:
+        """The step for a risk."""
+        cases = [*(down | 1 << risk for down in self.cases), *self.cases]
+        case = np.stack([self.case, self.case + len(self.cases)])
+        return self._advance(np.stack([self.inner + 2] * 2), case, cases)
+
+    def decide_link(self, children: np.ndarray, risks: int, closing: int) -> np.ndarray:
+        """The sweep's own step, for a part in `risks`. It is the last in those of `closing`."""
+        if_down, if_up = children[:, self.inner].astype(np.int64)
+        is_cut = np.array([down & risks != 0 for down in self.cases], bool)[self.case]
+        numbers: dict[int, int] = {}
+        case = [numbers.setdefault(down & ~closing, len(numbers)) for down in self.cases]
+        inner = np.stack([if_down, np.where(is_cut, if_down, if_up)])
+        return self._advance(inner, np.array(case, np.int64)[self.case], list(numbers))
+
+    def keep(self, chosen: np.ndarray) -> np.ndarray:
+        """Go on with only the `chosen` states. Gives those of the sweep's own that they need."""
+        needed, self.inner = np.unique(self.inner[chosen], return_inverse=True)
+        occurring, self.case = np.unique(self.case[chosen], return_inverse=True)
+        self.cases = [self.cases[number] for number in occurring.tolist()]
+        return needed
+
+    def _advance(self, inner: np.ndarray, case: np.ndarray, cases: list[int]) -> np.ndarray:
+        keys = np.where(inner < 2, inner, (inner - 2) * len(cases) + case + 2)
+        distinct, children = np.unique(np.append([0, 1], keys), return_inverse=True)
+        self.inner, self.case = np.divmod(distinct[2:] - 2, len(cases))
+        self.cases = cases
+        return children[2:].reshape(2, -1).astype(np.int32)
+
 
 MEMORY_LIMIT = 2e9
 Progress = Callable[[int, int, int], None]  # steps done, steps in all, states in this layer
 
-_COMPILED = "derivations.network.exact.compiled"
-_COMPILED_ROWS = "derivations.network.exact.compiled_rows"
+_COMPILED = "derivations.network.exact.frontier_numba"
+_COMPILED_ROWS = "derivations.network.exact.wide_frontier_numba"
 _ROW_BITS = 32
 _STATES_BEFORE_COMPILING = 150_000  # Python needs about as long for these as Numba needs to load
 _STATES_BEFORE_FORECAST = 10_000
@@ -92,10 +135,10 @@ class Sweep:
         self._kept_bytes = kept_bytes
         self._forecasts = forecast
         self._peaks: dict[int, int] = {}
-        self._states: Any = [reachability.START if plan.core.directed else 0]
+        self._states: Any = [frontier_states.START if plan.core.directed else 0]
         self.packable = (
             not plan.core.directed
-            and plan.slots * partitions.field_bits(plan) <= partitions.WORD_BITS
+            and plan.slots * frontier_states.field_bits(plan) <= frontier_states.WORD_BITS
         )
         self.compilable = not plan.core.directed or plan.slots <= _ROW_BITS
         self._value_bytes = value_bytes
@@ -110,7 +153,7 @@ class Sweep:
     def __iter__(self) -> Iterator[Layer]:
         plan = self.plan
         rules: Iterator[Any] = (
-            reachability.transitions(plan) if plan.core.directed else partitions.rules(plan)
+            frontier_states.transitions(plan) if plan.core.directed else frontier_states.rules(plan)
         )
         risks, spans = self._risks, plan.risk_spans() if self._risks else []
         for step, rule in islice(zip(plan.steps, rules, strict=True), self._done, None):
@@ -139,7 +182,7 @@ class Sweep:
             return np.ones(1), 0, 0
         steps = self.plan.steps
         table: list[int] = []
-        for rule, stay in partitions.rules(self.plan):
+        for rule, stay in frontier_states.rules(self.plan):
             table += rule
             table += stay
         numbers = [x for step in steps for x in (step.part.down, step.part.up)]
@@ -184,7 +227,7 @@ class Sweep:
         directed, compiled = self.plan.core.directed, self._compiled()
         if not compiled:
             if not directed:
-                rule = partial(partitions.successors, rule=rule[0], stay=rule[1])
+                rule = partial(frontier_states.successors, rule=rule[0], stay=rule[1])
             return _expand(self._states, rule)
         if self.packable:
             return compiled.expand(np.asarray(self._states, np.int64), rule[0], np.array(rule[1]))

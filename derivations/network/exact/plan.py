@@ -6,8 +6,8 @@ from functools import cached_property
 from itertools import accumulate
 from operator import or_
 
-from derivations.network.exact.ordering import Graph, expected_states, node_order
-from derivations.network.exact.reduction import Core, Part
+from derivations.network.exact.edge_order import Graph, expected_states, node_order
+from derivations.network.exact.series_parallel import Core, Part
 
 _DIRECTED_SLOWNESS = 50  # more states, and larger ones
 _FEWEST_DENSE = 10  # slots; a narrower sweep takes less time than a choice of orders

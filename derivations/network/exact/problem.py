@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from derivations.network.exact.reduction import Core, Part, reachable, with_risks
+from derivations.network.exact.series_parallel import Core, Part, reachable, with_risks
 from derivations.network.model import Network, Terminals
 from derivations.numerics.real import Real
 

@@ -14,11 +14,11 @@ from derivations.files import ReadOptions
 from derivations.files.tables import MAX_BYTES, SUFFIXES
 from derivations.files.text import read_bytes
 from derivations.network.model import Network
-from derivations.network.reading.building import Request, build
+from derivations.network.reading.build import Request, build
 from derivations.network.reading.columns import choices_in
 from derivations.network.reading.formats import parse_graph
 from derivations.network.reading.records import GraphFile, Record
-from derivations.network.reading.tables import parse_table
+from derivations.network.reading.table import parse_table
 
 _MOST_GRAPH_BYTES = 20_000_000
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from derivations.errors import InputError, unknown_name
 from derivations.files import Expression, exact, parse_expression
-from derivations.files.decimals import checked_mark, settle_decimal_mark
-from derivations.files.layout import Row, Unreadable, heading
+from derivations.files.header import Row, Unreadable, heading
 from derivations.files.messages import shortened
+from derivations.files.numbers import checked_mark, settle_decimal_mark
 from derivations.files.tables import refuse_dates
 from derivations.network.reading.columns import Columns, how_to_choose, is_missing
 from derivations.network.reading.records import Record

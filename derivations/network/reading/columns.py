@@ -7,7 +7,7 @@ from typing import Any
 
 from derivations.errors import InputError, unknown_name
 from derivations.files import exact
-from derivations.files.layout import heading
+from derivations.files.header import heading
 from derivations.files.messages import shortened, warn
 from derivations.network.reading.headings import (
     PROBABILITIES,

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from derivations.errors import InputError
 from derivations.files import Column, ReadOptions
-from derivations.files.delimited import MAX_ROWS, delimited_grid, delimited_readings
-from derivations.files.layout import MAX_LINES_ABOVE_HEADER, Grid, Line, NoHeader, heading
+from derivations.files.csv import MAX_ROWS, delimited_grid, delimited_readings
+from derivations.files.header import MAX_LINES_ABOVE_HEADER, Grid, Line, NoHeader, heading
 from derivations.files.messages import shortened, warn
 from derivations.files.text import ZIP, decode
 from derivations.network.reading.columns import ENDS, Choice, how_to_choose, is_missing

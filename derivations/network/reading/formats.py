@@ -6,12 +6,10 @@ from pathlib import Path
 from derivations.errors import InputError
 from derivations.files import ReadOptions
 from derivations.files.text import ZIP, decode
-from derivations.network.reading.gexf import Gexf
 from derivations.network.reading.gml import parse_gml
-from derivations.network.reading.graphml import GraphML
-from derivations.network.reading.json_files import OtherJson, parse_json
+from derivations.network.reading.json import OtherJson, parse_json
 from derivations.network.reading.records import GraphFile
-from derivations.network.reading.xgmml import Xgmml
+from derivations.network.reading.xml import Gexf, GraphML, Xgmml
 
 _SUFFIXES = {
     ".gml": "GML", ".graphml": "XML", ".gexf": "XML", ".xml": "XML", ".xgmml": "XML",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 
-from derivations.files.layout import heading
+from derivations.files.header import heading
 from derivations.files.units import Unit, parse_unit
 
 PROBABILITIES = ("availability", "unavailability")

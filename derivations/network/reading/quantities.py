@@ -11,7 +11,7 @@ from typing import Any
 
 from derivations.errors import InputError
 from derivations.files import Expression, parse_expression
-from derivations.files.layout import heading
+from derivations.files.header import heading
 from derivations.files.messages import shortened, warn
 from derivations.files.units import split_unit
 from derivations.network.model import probability

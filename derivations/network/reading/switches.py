@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from derivations.errors import InputError, unknown_name
 from derivations.files import normal_name
-from derivations.files.layout import heading
+from derivations.files.header import heading
 from derivations.files.messages import shortened, warn
 from derivations.network.model import probability
 from derivations.network.reading.columns import Columns, how_to_choose, is_missing, quoted

@@ -3,7 +3,7 @@
 import re
 from difflib import get_close_matches
 
-from derivations.files.layout import heading
+from derivations.files.header import heading
 from derivations.network.reading.columns import Columns, either_way, how_to_choose
 from derivations.network.reading.headings import TIMES
 from derivations.network.reading.switches import OFF, how_to_switch

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 import mpmath
 from flint import arb
 
-from derivations.numerics.intervals import as_mpf, ball
+from derivations.numerics.intervals import as_mpf, ball, is_right
 from derivations.numerics.precision import precision
-from derivations.numerics.refinement import is_right
 
 if TYPE_CHECKING:
     import sympy

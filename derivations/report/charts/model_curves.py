@@ -20,7 +20,7 @@ from derivations.report.labels import of_time
 from derivations.results import format_value
 from derivations.systems import Importance, solve
 from derivations.systems.groups import by_crew, those_that_matter
-from derivations.systems.joint import count_states
+from derivations.systems.joint_chain import count_states
 
 if TYPE_CHECKING:
     from derivations.markov import Chain

@@ -9,12 +9,12 @@ from typing import Any
 from IPython.display import display
 
 from derivations.figure_styles import DEFAULT_STYLE
-from derivations.protocol import FIGURE_FOLDER
 from derivations.report.charts.plots import Chart
 from derivations.report.charts.render import Sheet
 from derivations.report.charts.style import SCREEN_DPI
 from derivations.report.displays import picture
 from derivations.report.output import as_html, emit
+from derivations.results import FIGURE_FOLDER
 
 
 def explorer(draw: Callable[..., Chart], /, **ranges: tuple[float, float, float]) -> None:

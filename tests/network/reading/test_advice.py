@@ -9,7 +9,7 @@ import pytest
 
 from derivations.errors import InputError, InputWarning
 from derivations.network import from_networkx
-from derivations.network.varying import with_values
+from derivations.network.settings import with_values
 
 pytestmark = pytest.mark.usefixtures("no_other_warnings")
 

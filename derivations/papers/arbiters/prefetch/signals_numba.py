@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from derivations.numerics.compiling import interrupted, kernel
+from derivations.numerics.jit import interrupted, kernel
 
 NEVER = np.inf
 NOBODY = -1

@@ -1,0 +1,132 @@
+"""A square matrix in a text file or a workbook, with or without names along its edges."""
+
+import re
+from collections.abc import Iterator
+from itertools import dropwhile, islice
+from pathlib import Path
+from typing import NamedTuple
+from unicodedata import normalize
+
+from derivations.errors import InputError
+from derivations.files.csv import delimited_readings
+from derivations.files.header import MAX_COLUMNS, Line, ReadOptions, Row
+from derivations.files.numbers import checked_mark, settle_decimal_mark
+from derivations.files.tables import MAX_BYTES, refuse_dates, refuse_unreadable
+from derivations.files.text import ZIP, decode, read_bytes
+
+_WORD = re.compile(r"[^\W\d][^*/+]*")
+_FRACTION = re.compile(r"-?\d*[.,]\d+.*")
+_BEGINS_A_NUMBER = re.compile(r"[-−+(.\d]")
+
+
+class Sheet(NamedTuple):
+    """Each row holds its cells that are not empty, by state. Unnamed states are 0, 1 and so on."""
+
+    states: list[str]
+    rows: list[Row]
+    is_named: bool
+
+
+def read_matrix(path: Path, options: ReadOptions) -> Sheet | None:
+    """The matrix in a file, or None if it holds nothing of that shape."""
+    content = read_bytes(path, MAX_BYTES)
+    if content.startswith(ZIP):
+        from derivations.files.workbooks import workbook_readings
+
+        found = {
+            title: sheet
+            for title, lines in workbook_readings(content, path, options.sheet)
+            if (sheet := _square(lines))
+        }
+        if len(found) > 1:
+            titles = ", ".join(map(repr, found))
+            raise InputError(f"{path}: the sheets {titles} each hold a matrix; choose with --sheet")
+        sign, sheet = "", next(iter(found.values()), None)
+    else:
+        text = decode(content, path, options.encoding, options.names)
+        readings = (
+            (x, _square(lines)) for x, lines in delimited_readings(text, path, options.delimiter)
+        )
+        sign, sheet = next((reading for reading in readings if reading[1]), ("", None))
+    if sheet:
+        for row in sheet.rows:
+            refuse_unreadable(row.where, row.cells)
+        for state in sheet.states:
+            refuse_dates(sheet.rows, state)
+        mark = checked_mark(options.decimal)
+        settle_decimal_mark(sheet.rows, sheet.states, mark, points_may_group=sign == ";")
+    return sheet
+
+
+def _square(given: Iterator[Line]) -> Sheet | None:
+    lines = [
+        (where, cells)
+        for where, cells, _ in islice(given, MAX_COLUMNS)
+        if any(cells) and not re.match(r"#(\s|$)|```", cells[0])
+    ]
+    below = list(dropwhile(lambda line: _is_title(line[1]), lines))
+    return _named(below) if len(below) > 1 else None
+
+
+def _is_title(cells: list[str]) -> bool:
+    """One cell of text, in the first column or of several words."""
+    text = "".join(cells)
+    is_alone = sum(map(bool, cells)) == 1 and re.search(r"[^\W\deE]", text) is not None
+    return is_alone and (text == cells[0] or re.search(r"\w \w", text) is not None)
+
+
+def _named(lines: list[tuple[str, list[str]]]) -> Sheet | None:
+    """Tell from the shape, and from the first row and column, which of them are names."""
+    used = {place for _, cells in lines for place, cell in enumerate(cells) if cell}
+    left, width = min(used), max(used) + 1 - min(used)
+    if abs(len(lines) - width) > 1:
+        return None
+    places, grid = [where for where, _ in lines], [cells[left:][:width] for _, cells in lines]
+    if len(grid[0]) == width - 1 and all(grid[0]) and _WORD.fullmatch(grid[0][0]):
+        grid[0].insert(0, "")  # R leaves out the corner.
+    grid = [cells + [""] * (width - len(cells)) for cells in grid]
+    top, side = ([normalize("NFC", x) for x in edge] for edge in (grid[0], [x[0] for x in grid]))
+    if _has_both_edges(top, side):
+        for name in sorted({*top[1:], *side[1:]}, key=lambda name: (name in top, name)):
+            if (counts := (side[1:].count(name), top[1:].count(name))) != (1, 1):
+                raise InputError(
+                    f"{places[0]}: a matrix has one row and one column for each state, but "
+                    f"{name!r} has {counts[0]} and {counts[1]}"
+                )
+        return _sheet(side[1:], top[1:], places[1:], [cells[1:] for cells in grid[1:]])
+    if len(grid) > width and _are_names(top) and not any(map(_FRACTION.fullmatch, top)):
+        states, places, grid = top, places[1:], grid[1:]
+    elif len(grid) < width and _are_names(side) and all(map(_WORD.fullmatch, side)):
+        states, grid = side, [cells[1:] for cells in grid]
+    elif len(grid) == width:
+        states = [str(number) for number in range(width)]
+    else:
+        return None
+    # A table of transitions that lacks its proper header has a word where the diagonal begins.
+    if len(states) < 2 or (_WORD.fullmatch(grid[0][0]) and "1-" not in "".join(grid[0])):
+        return None
+    return _sheet(states, states, places, grid)._replace(is_named=len(lines) != width)
+
+
+def _has_both_edges(top: list[str], side: list[str]) -> bool:
+    """Whether the first row and column hold the same names, or were meant to."""
+    if (
+        len(top) < 3
+        or _BEGINS_A_NUMBER.match(top[0])
+        or not (_are_names(top[1:]) and all(side[1:]))
+    ):
+        return False
+    columns, rows = ({name.casefold() for name in edge[1:]} for edge in (top, side))
+    return columns == rows or bool(columns & rows and _WORD.fullmatch(top[-1]))
+
+
+def _are_names(cells: list[str]) -> bool:
+    return all(cells) and len(set(cells)) == len(cells)
+
+
+def _sheet(states: list[str], top: list[str], places: list[str], grid: list[list[str]]) -> Sheet:
+    rows = [
+        Row({state: cell for state, cell in zip(top, cells, strict=True) if cell}, where)
+        for where, cells in zip(places, grid, strict=True)
+    ]
+    return Sheet(states, rows, True)
