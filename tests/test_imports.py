@@ -1,6 +1,7 @@
 """Imports run one way, from the command line down to arithmetic and files."""
 
 import ast
+from collections import defaultdict
 
 from derivations.bundled import ROOT
 
@@ -61,3 +62,12 @@ def test_a_wrong_import_is_noticed():
     assert faults("network", "import derivations.report.charts.plots")
     assert faults("report", "from derivations.network.model import _checked")
     assert not faults("report", "from derivations.network import Network")
+
+
+def test_one_class_name_means_one_thing():
+    places = defaultdict(list)
+    for path in (ROOT / "derivations").rglob("*.py"):
+        for node in ast.parse(path.read_text("utf-8")).body:
+            if isinstance(node, ast.ClassDef):
+                places[node.name.lstrip("_")].append(path.name)
+    assert not {name: files for name, files in places.items() if len(files) > 1}

@@ -17,7 +17,7 @@ from derivations.parameters import Assignments, File, Real
 from derivations.runner.catalog import Notebook
 
 if TYPE_CHECKING:
-    from derivations.runner.batch import Outcome, Run
+    from derivations.runner.batch import Run, RunOutcome
 
 Name = Annotated[
     str | None,
@@ -87,7 +87,7 @@ def given_values(
 def run_into(
     out: Path,
     runs: Sequence["Run"],
-    with_finished: Callable[[Sequence["Outcome"]], None] = lambda _: None,
+    with_finished: Callable[[Sequence["RunOutcome"]], None] = lambda _: None,
     *,
     jobs: int | None = None,
     timeout: int = DEFAULT_TIMEOUT,

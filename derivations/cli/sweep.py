@@ -27,7 +27,7 @@ from derivations.runner.locks import claim
 
 if TYPE_CHECKING:
     from derivations.report.labels import Quantity
-    from derivations.runner.sweep import Sweep
+    from derivations.runner.sweep import NotebookSweep
     from derivations.runner.sweep_table import SweepTable
 
 
@@ -59,10 +59,10 @@ def sweep(
     options = ReadOptions(encoding, delimiter, decimal, sheet)
     (fixed,) = catalog.assign([notebook], given_values(file, pairs, [notebook], options))
     from derivations.runner.points import imports_are_current
-    from derivations.runner.sweep import Sweep
+    from derivations.runner.sweep import NotebookSweep
 
     with claim(out, "sweep.csv"):
-        state = Sweep(notebook, varied, fixed, out)
+        state = NotebookSweep(notebook, varied, fixed, out)
         is_current = partial(imports_are_current, notebook, scheduler)
         if recompute:
             state.journal.forget(state.keys)
@@ -76,7 +76,7 @@ def sweep(
     raise typer.Exit(status or (FAILED if state.unfinished() else 0))
 
 
-def _compute(state: "Sweep", scheduler: str | None, jobs: int | None, timeout: int) -> int:
+def _compute(state: "NotebookSweep", scheduler: str | None, jobs: int | None, timeout: int) -> int:
     from derivations.runner.points import compute_locally, compute_on_cluster
 
     notebook, varied = state.notebook, state.varied
@@ -111,7 +111,7 @@ def _compute(state: "Sweep", scheduler: str | None, jobs: int | None, timeout: i
     return status
 
 
-def _quantities(state: "Sweep") -> dict[str, "Quantity"]:
+def _quantities(state: "NotebookSweep") -> dict[str, "Quantity"]:
     from derivations.report import labels
 
     found = {name: labels.of_value(name, **x) for name, x in state.typesetting().items()}

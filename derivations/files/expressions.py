@@ -80,7 +80,7 @@ def parse_expression(text: str) -> Expression:
     if len(text) > MAX_LENGTH:
         raise InputError(f"an expression may have at most {MAX_LENGTH} characters")
     try:
-        postfix = _Parser(text).parse()
+        postfix = _ArithmeticParser(text).parse()
     except InputError as error:
         shown = text if len(text) <= 60 else f"{text[:60]}…"
         raise InputError(f"cannot read {shown!r}: {error}") from None
@@ -88,7 +88,7 @@ def parse_expression(text: str) -> Expression:
     return Expression(text.strip(), tuple(names), tuple(postfix))
 
 
-class _Parser:
+class _ArithmeticParser:
     """Recursive descent. Each rule appends to the postfix form and returns its count of factors."""
 
     def __init__(self, text: str) -> None:

@@ -47,7 +47,7 @@ class Column:
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class TableRow:
     """Trimmed cells by column name, and `where` they stand, as in "model.csv, line 7"."""
 
     cells: dict[str, str]

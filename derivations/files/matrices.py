@@ -9,7 +9,7 @@ from unicodedata import normalize
 
 from derivations.errors import InputError
 from derivations.files.csv import delimited_readings
-from derivations.files.header import MAX_COLUMNS, Line, ReadOptions, Row
+from derivations.files.header import MAX_COLUMNS, Line, ReadOptions, TableRow
 from derivations.files.numbers import checked_mark, settle_decimal_mark
 from derivations.files.tables import MAX_BYTES, refuse_dates, refuse_unreadable
 from derivations.files.text import ZIP, decode, read_bytes
@@ -19,15 +19,15 @@ _FRACTION = re.compile(r"-?\d*[.,]\d+.*")
 _BEGINS_A_NUMBER = re.compile(r"[-−+(.\d]")
 
 
-class Sheet(NamedTuple):
+class MatrixSheet(NamedTuple):
     """Each row holds its cells that are not empty, by state. Unnamed states are 0, 1 and so on."""
 
     states: list[str]
-    rows: list[Row]
+    rows: list[TableRow]
     is_named: bool
 
 
-def read_matrix(path: Path, options: ReadOptions) -> Sheet | None:
+def read_matrix(path: Path, options: ReadOptions) -> MatrixSheet | None:
     """The matrix in a file, or None if it holds nothing of that shape."""
     content = read_bytes(path, MAX_BYTES)
     if content.startswith(ZIP):
@@ -58,7 +58,7 @@ def read_matrix(path: Path, options: ReadOptions) -> Sheet | None:
     return sheet
 
 
-def _square(given: Iterator[Line]) -> Sheet | None:
+def _square(given: Iterator[Line]) -> MatrixSheet | None:
     lines = [
         (where, cells)
         for where, cells, _ in islice(given, MAX_COLUMNS)
@@ -75,7 +75,7 @@ def _is_title(cells: list[str]) -> bool:
     return is_alone and (text == cells[0] or re.search(r"\w \w", text) is not None)
 
 
-def _named(lines: list[tuple[str, list[str]]]) -> Sheet | None:
+def _named(lines: list[tuple[str, list[str]]]) -> MatrixSheet | None:
     """Tell from the shape, and from the first row and column, which of them are names."""
     used = {place for _, cells in lines for place, cell in enumerate(cells) if cell}
     left, width = min(used), max(used) + 1 - min(used)
@@ -124,9 +124,11 @@ def _are_names(cells: list[str]) -> bool:
     return all(cells) and len(set(cells)) == len(cells)
 
 
-def _sheet(states: list[str], top: list[str], places: list[str], grid: list[list[str]]) -> Sheet:
+def _sheet(
+    states: list[str], top: list[str], places: list[str], grid: list[list[str]]
+) -> MatrixSheet:
     rows = [
-        Row({state: cell for state, cell in zip(top, cells, strict=True) if cell}, where)
+        TableRow({state: cell for state, cell in zip(top, cells, strict=True) if cell}, where)
         for where, cells in zip(places, grid, strict=True)
     ]
-    return Sheet(states, rows, True)
+    return MatrixSheet(states, rows, True)

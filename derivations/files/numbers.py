@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from derivations.errors import InputError
-from derivations.files.header import Line, Number, Row, heading
+from derivations.files.header import Line, Number, TableRow, heading
 from derivations.files.messages import shortened
 
 # Beyond these, exact arithmetic would take hours.
@@ -63,7 +63,7 @@ def checked_mark(mark: str | None) -> str | None:
 
 
 def settle_decimal_mark(
-    rows: Sequence[Row],
+    rows: Sequence[TableRow],
     numeric: Sequence[str],
     mark: str | None,
     *,

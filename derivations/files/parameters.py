@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from derivations.errors import InputError
-from derivations.files.header import Column, ReadOptions, Row
+from derivations.files.header import Column, ReadOptions, TableRow
 from derivations.files.messages import shortened
 from derivations.files.numbers import checked_mark, settle_decimal_mark
 from derivations.files.tables import SUFFIXES, read_rows, refuse_dates
@@ -49,7 +49,9 @@ def read_parameter_table(
     return values
 
 
-def settle_numbers(rows: list[Row], mark: str | None, *, points_may_group: bool = False) -> None:
+def settle_numbers(
+    rows: list[TableRow], mark: str | None, *, points_may_group: bool = False
+) -> None:
     """Give each row's value decimal points. A list with decimal commas is `[0,9; 0,8]`."""
     lists = [(row, row["value"]) for row in rows if row["value"].startswith(("[", "{"))]
     for row, written in lists:
@@ -153,7 +155,7 @@ def _settle_commas(
         else:
             slots.append((content, name, name))
     found = [
-        (holder, key, Row({"value": holder[key]}, f"{path}, {name}"))
+        (holder, key, TableRow({"value": holder[key]}, f"{path}, {name}"))
         for holder, key, name in slots
         if isinstance(holder[key], str) and "," in holder[key]
     ]

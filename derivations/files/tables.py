@@ -13,7 +13,7 @@ from derivations.files.header import (
     Grid,
     Line,
     ReadOptions,
-    Row,
+    TableRow,
     Unreadable,
     heading,
     places_in,
@@ -43,7 +43,7 @@ class Body:
         self._skipped: dict[str, str] = {}
         self._kept: dict[str, str] = {}
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[TableRow]:
         """The rows, without the empty ones, comments, and repeats of the header."""
         rows, places, first = [], self._places.items(), self._used[0]
         title, width, watches = self._header[first], self._width, self._watches
@@ -66,7 +66,7 @@ class Body:
             if any(found.values()) or (count < width and not is_sheet and any(cells)):
                 for watch in watches:
                     watch.see(line)
-                rows.append(Row(found, where))
+                rows.append(TableRow(found, where))
         for watch in watches:
             watch.judge()
         self._check_comments(rows)
@@ -105,7 +105,7 @@ class Body:
             self._kept.setdefault(cells[0], where)
         return False
 
-    def _check_comments(self, rows: list[Row]) -> None:
+    def _check_comments(self, rows: list[TableRow]) -> None:
         """A first cell such as #1 is a name only in a table whose other names are like it."""
         if not self._skipped and not self._kept:
             return
@@ -127,8 +127,18 @@ def refuse_unreadable(where: str, found: dict[str, str]) -> None:
 
 
 __all__ = [
-    "MAX_BYTES", "MAX_LINES_ABOVE_HEADER", "MAX_ROWS", "SUFFIXES", "Column", "ReadOptions", "Row",
-    "Table", "read_rows", "read_table", "refuse_dates", "warn_similar_names",
+    "MAX_BYTES",
+    "MAX_LINES_ABOVE_HEADER",
+    "MAX_ROWS",
+    "SUFFIXES",
+    "Column",
+    "ReadOptions",
+    "Table",
+    "TableRow",
+    "read_rows",
+    "read_table",
+    "refuse_dates",
+    "warn_similar_names",
 ]  # fmt: skip
 
 MAX_BYTES = 100_000_000
@@ -148,7 +158,7 @@ class Table:
     """The names of the columns that were found, the rows, and the headings as written."""
 
     columns: tuple[str, ...]
-    rows: list[Row]
+    rows: list[TableRow]
     headings: dict[str, str]
     unused_headings: tuple[str, ...] = ()
 
@@ -178,7 +188,7 @@ def table_in_text(text: str, title: str, columns: Sequence[Column]) -> Table:
 def _table(
     grid: Grid,
     places: dict[str, int],
-    rows: list[Row],
+    rows: list[TableRow],
     columns: Sequence[Column],
     options: ReadOptions,
 ) -> Table:
@@ -206,7 +216,7 @@ def read_rows(
     max_bytes: int = MAX_BYTES,
     max_states: int | None = None,
     header_optional: bool = False,
-) -> tuple[Grid, dict[str, int], list[Row]]:
+) -> tuple[Grid, dict[str, int], list[TableRow]]:
     """A table's grid, the places of its columns, and its rows with the numbers as written."""
     grid = read_grid(read_bytes(path, max_bytes), path, columns, options, header_optional)
     return _rows_of(grid, path, columns, options, max_states)
@@ -218,7 +228,7 @@ def _rows_of(
     columns: Sequence[Column],
     options: ReadOptions,
     max_states: int | None = None,
-) -> tuple[Grid, dict[str, int], list[Row]]:
+) -> tuple[Grid, dict[str, int], list[TableRow]]:
     places = places_in(grid.header, columns)
     ends = [places[column.name] for column in columns if column.required]
     if max_states and len(grid.text) * len(ends) > max_states < count_names(grid, ends):
@@ -247,7 +257,7 @@ def read_grid(
 
 def rows_in(
     grid: Grid, path: Path, places: dict[str, int], numeric: list[int], options: ReadOptions
-) -> list[Row]:
+) -> list[TableRow]:
     """The rows below the header, with the cells in these `places`."""
     _warn_of_rows_above(grid, places, numeric)
     rows = Body(grid, places, numeric, checked_mark(options.decimal)).rows()
@@ -267,7 +277,7 @@ def _warn_of_rows_above(grid: Grid, places: dict[str, int], numeric: list[int]) 
     )
 
 
-def refuse_dates(rows: list[Row], name: str) -> None:
+def refuse_dates(rows: list[TableRow], name: str) -> None:
     """Refuse a column that holds a date, which would be read as a difference or a quotient."""
     for text in filter(_DATE.fullmatch, dict.fromkeys(row[name] for row in rows)):
         where = next(row.where for row in rows if row[name] == text)
@@ -277,7 +287,7 @@ def refuse_dates(rows: list[Row], name: str) -> None:
         )
 
 
-def _as_per_cent(rows: list[Row], name: str, title: str) -> None:
+def _as_per_cent(rows: list[TableRow], name: str, title: str) -> None:
     """Apply a heading such as "availability (%)" to the numbers that have no sign of their own."""
     bare = [row for row in rows if _PLAIN_NUMBER.fullmatch(row[name])]
     if any(float(row[name]) > 1 for row in bare):

@@ -21,7 +21,7 @@ from derivations.markov.chain import (
 )
 from derivations.markov.entries import as_entry, names_in
 from derivations.markov.measures import Measure
-from derivations.markov.sparse import Column, SparseSystem
+from derivations.markov.sparse import CodedColumn, SparseSystem
 from derivations.results import format_value
 
 
@@ -63,7 +63,7 @@ class ArrayChain(Chain):
 
     Examples
     --------
-    >>> ArrayChain([0, 1, 2], [1, 0], Column([0, 1], ["lam", 3]), down=[False, True])
+    >>> ArrayChain([0, 1, 2], [1, 0], CodedColumn([0, 1], ["lam", 3]), down=[False, True])
     <continuous Chain: 2 states (1 down), 2 transitions, names lam>
     """
 
@@ -71,13 +71,13 @@ class ArrayChain(Chain):
         self,
         begins: Any,
         targets: Any,
-        weights: Column,
+        weights: CodedColumn,
         *,
         states: Sequence[Hashable] | None = None,
         down: Any = None,
         start: int | Mapping[int, Any] = 0,
         kind: Kind = "continuous",
-        rewards: Mapping[str, Column] | None = None,
+        rewards: Mapping[str, CodedColumn] | None = None,
         causes: Mapping[str, Any] | None = None,
         where: str = "",
     ) -> None:
@@ -99,7 +99,7 @@ class ArrayChain(Chain):
         self.rewards: Any = {k: _ByState(self.states, x) for k, x in self._rewards.items()}
         self.initial = {self.states[number]: x for number, x in self._initial.items()}
         self.start = self.initial if isinstance(start, Mapping) else self.states[start]
-        self.distinct_entries = _entries(self._weights, Column.of(self._initial.values()))
+        self.distinct_entries = _entries(self._weights, CodedColumn.of(self._initial.values()))
         self.reward_entries = _entries(*self._rewards.values())
         self.names = tuple(dict.fromkeys(x for entry in self.all_entries for x in names_in(entry)))
         if size > MAX_STATES or len(self.names) > MAX_NAMES:
@@ -127,7 +127,7 @@ class ArrayChain(Chain):
         """The chain with each entry converted to a Fraction. The values must have been checked."""
         count, chances = len(self._targets), {k: convert(x) for k, x in self._initial.items()}
         total = sum(chances.values())
-        steps = [Column.constant(Fraction(x), count) for x in (1, 0)] + [np.zeros(count, bool)]
+        steps = [CodedColumn.constant(Fraction(x), count) for x in (1, 0)] + [np.zeros(count, bool)]
         system = SparseSystem(
             self._begins,
             self._targets,
@@ -180,7 +180,7 @@ class ArrayChain(Chain):
 class _ByState(UserDict[Any, Any]):
     """A column by the names of its states, without its zeros."""
 
-    def __init__(self, states: Sequence[Hashable], column: Column) -> None:
+    def __init__(self, states: Sequence[Hashable], column: CodedColumn) -> None:
         self._states, self._column = states, column
 
     @cached_property
@@ -193,17 +193,19 @@ def _looked_up(states: Sequence[Hashable], numbers: Any, place: int) -> Hashable
     return states[int(numbers[place])]
 
 
-def _parsed(column: Column) -> Column:
+def _parsed(column: CodedColumn) -> CodedColumn:
     """With a table of entries, all of which are in use."""
     codes = np.asarray(column.codes, np.int32)
     if column.holds_doubles:
-        return Column(codes, column.table)
+        return CodedColumn(codes, column.table)
     is_used = np.bincount(codes, minlength=len(column.table)) > 0
     table = [as_entry(column.table[code]) for code in np.flatnonzero(is_used).tolist()]
-    return Column(codes if is_used.all() else (is_used.cumsum(dtype=np.int32) - 1)[codes], table)
+    return CodedColumn(
+        codes if is_used.all() else (is_used.cumsum(dtype=np.int32) - 1)[codes], table
+    )
 
 
-def _entries(*columns: Column) -> tuple[Any, ...]:
+def _entries(*columns: CodedColumn) -> tuple[Any, ...]:
     """The distinct entries that are in use, other than doubles."""
     used = (_parsed(column).table for column in columns if not column.holds_doubles)
     return tuple(dict.fromkeys(entry for table in used for entry in table))

@@ -30,7 +30,7 @@ from derivations.markov.entries import as_entry, in_sympy, names_in
 from derivations.markov.given import START, by_name, by_state, reward_title, rows_of
 from derivations.markov.in_symbols import Symbols, generator_of, symbols_of
 from derivations.markov.measures import Measure
-from derivations.markov.system import System
+from derivations.markov.system import NumericChain
 from derivations.markov.transition import Transition
 from derivations.numerics.batch import Batch
 from derivations.results import format_value
@@ -345,7 +345,7 @@ class Chain(Displayable):
         if missing := [name for name in self.names if name not in values]:
             raise InputError(f"no value for {', '.join(missing)}")
 
-    def system(self, convert: Callable[[Any], Any]) -> System:
+    def system(self, convert: Callable[[Any], Any]) -> NumericChain:
         """The chain with each entry converted to one type of number."""
         return system_of(self, self._index, convert)
 

@@ -1,4 +1,4 @@
-"""From a chain to a `System` in one type of number."""
+"""From a chain to a `NumericChain` in one type of number."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from fractions import Fraction
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from derivations.markov.checks import wrong_start
 from derivations.markov.given import START, by_state, reward_title
-from derivations.markov.system import Step, System
+from derivations.markov.system import NumericChain, Step
 from derivations.markov.transition import by_period, remembering
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def system_of(
     chain: "Chain", numbers: Mapping[Hashable, int], convert: Callable[[Any], Any]
-) -> System:
+) -> NumericChain:
     """See `Chain.system`. Its states have these `numbers`."""
     converted = remembering(convert)
     one = convert(Fraction(1))
@@ -45,7 +45,7 @@ def system_of(
     if not initial:
         raise wrong_start("0")
     total = reduce(add, initial.values())
-    return System(
+    return NumericChain(
         steps,
         numbered(chain.down),
         next(iter(initial)),

@@ -8,7 +8,7 @@ from typing import Any
 from derivations.markov.chain import Chain
 from derivations.markov.definitions import Definitions, NotFinite, SignUnknown
 from derivations.markov.measures import Measure
-from derivations.markov.system import System
+from derivations.markov.system import NumericChain
 from derivations.numerics import TooLarge
 
 _WORDS = {"inf": "infinite", "-inf": "−∞", "nan": "not defined"}
@@ -42,7 +42,9 @@ def on_failure(
 
 def on_shape(chain: Chain, system: Any, asked: Collection[Measure]) -> Iterator[str]:
     """Notes on the start and the long run, as far as the measures `asked` for depend on them."""
-    down = system.down if isinstance(system, System) else set(system.down.nonzero()[0].tolist())
+    down = (
+        system.down if isinstance(system, NumericChain) else set(system.down.nonzero()[0].tolist())
+    )
     if any(m.until_failure for m in asked) and not down.isdisjoint(system.initial):
         verb = "is" if down.issuperset(system.initial) else "may be"
         yield f"the start {verb} down, which counts as a failure at time 0"

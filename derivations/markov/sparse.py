@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from derivations.files import exact
-from derivations.markov.system import Step, System
+from derivations.markov.system import NumericChain, Step
 
 # More distinct doubles than this are not worth a Fraction each.
 _SHORT_TABLE = 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class CodedColumn:
     """A value for each transition or state, as `codes` into a `table` of the distinct ones.
 
     The table is a list of entries, or an array of doubles, each of which counts as exact.
@@ -27,7 +27,7 @@ class Column:
     table: Any
 
     @classmethod
-    def of(cls, values: Iterable[Any]) -> "Column":
+    def of(cls, values: Iterable[Any]) -> "CodedColumn":
         """From Python objects. Equal ones are usually one object."""
         values = list(values)
         ids = np.fromiter(map(id, values), np.uint64, len(values))
@@ -35,14 +35,14 @@ class Column:
         return cls(codes.astype(np.int32), [values[place] for place in firsts.tolist()])
 
     @classmethod
-    def of_doubles(cls, values: Any) -> "Column":
+    def of_doubles(cls, values: Any) -> "CodedColumn":
         """From finite doubles. While few are distinct, each means the decimal that it prints as."""
         table, codes = np.unique(np.asarray(values, float), return_inverse=True)
         is_short = len(table) <= _SHORT_TABLE
         return cls(codes.astype(np.int32), list(map(exact, table)) if is_short else table)
 
     @classmethod
-    def constant(cls, value: Any, count: int) -> "Column":
+    def constant(cls, value: Any, count: int) -> "CodedColumn":
         """One value so many times."""
         return cls(np.broadcast_to(np.int32(0), count), [value])
 
@@ -51,8 +51,8 @@ class Column:
         """Whether the table is an array."""
         return isinstance(self.table, np.ndarray)
 
-    def __getitem__(self, places: Any) -> "Column":
-        return Column(self.codes[places], self.table)
+    def __getitem__(self, places: Any) -> "CodedColumn":
+        return CodedColumn(self.codes[places], self.table)
 
     def entry(self, place: int) -> Any:
         """The value at one place. A double comes as a Fraction."""
@@ -64,19 +64,21 @@ class Column:
         table = list(map(Fraction, self.table.tolist())) if self.holds_doubles else self.table
         return [table[code] for code in self.codes.tolist()]
 
-    def mapped(self, convert: Callable[[Any], Any]) -> "Column":
+    def mapped(self, convert: Callable[[Any], Any]) -> "CodedColumn":
         """With each entry converted. Doubles stay as they are."""
-        return self if self.holds_doubles else Column(self.codes, list(map(convert, self.table)))
+        return (
+            self if self.holds_doubles else CodedColumn(self.codes, list(map(convert, self.table)))
+        )
 
     def signs(self) -> Any:
         """For a table of numbers: −1, 0 or 1 at each place."""
         signs = np.sign(self.table) if self.holds_doubles else [_sign(x) for x in self.table]
         return np.asarray(signs, np.int8)[self.codes]
 
-    def part(self, sign: int) -> "Column":
+    def part(self, sign: int) -> "CodedColumn":
         """The size of the numbers that have a sign, and 0 for the others."""
         if self.holds_doubles:
-            return Column(self.codes, (sign * self.table).clip(0))
+            return CodedColumn(self.codes, (sign * self.table).clip(0))
         return self.mapped(lambda number: max(sign * number, Fraction(0)))
 
     def double_doubles(self) -> Any:
@@ -88,7 +90,7 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class SparseSystem:
-    """A `System` of Fractions in arrays. Sets of states are masks.
+    """A `NumericChain` of Fractions in arrays. Sets of states are masks.
 
     The moves of state i are those from `begins[i]` to `begins[i + 1]`, and several may have one
     target. No weight is zero. In continuous time none leads back to its source, and there are no
@@ -97,17 +99,17 @@ class SparseSystem:
 
     begins: Any
     targets: Any
-    weights: Column
+    weights: CodedColumn
     down: Any
     initial: Mapping[int, Fraction]
-    rewards: Mapping[str, Column]
+    rewards: Mapping[str, CodedColumn]
     causes: Mapping[str, Any]
     dwells: Any = None
     spreads: Any = None
     exponential: Any = None
 
     @classmethod
-    def of(cls, system: "System | SparseSystem") -> "SparseSystem":
+    def of(cls, system: "NumericChain | SparseSystem") -> "SparseSystem":
         """Any system in this form."""
         if isinstance(system, SparseSystem):
             return system
@@ -121,13 +123,16 @@ class SparseSystem:
         return cls(
             np.cumsum([0, *map(len, system.steps)]),
             np.array([step.target for step in steps], np.int32),
-            Column.of(step.weight for step in steps),
+            CodedColumn.of(step.weight for step in steps),
             mask(system.down),
             system.initial,
-            {k: Column.of(x.get(s, zero) for s in range(size)) for k, x in system.rewards.items()},
+            {
+                k: CodedColumn.of(x.get(s, zero) for s in range(size))
+                for k, x in system.rewards.items()
+            },
             {what: mask(states) for what, states in system.causes.items()},
-            Column.of(step.dwell for step in steps) if timed else None,
-            Column.of(step.spread for step in steps) if timed else None,
+            CodedColumn.of(step.dwell for step in steps) if timed else None,
+            CodedColumn.of(step.spread for step in steps) if timed else None,
             np.array([step.exponential for step in steps], bool) if timed else None,
         )
 
@@ -165,13 +170,13 @@ class SparseSystem:
         return np.where(is_closed[labels], labels, -1)
 
     def closed_classes(self) -> list[list[int]]:
-        """See `System.closed_classes`."""
+        """See `NumericChain.closed_classes`."""
         members = np.argsort(self.classes, kind="stable")[(self.classes < 0).sum() :]
         ends, states = np.flatnonzero(np.diff(self.classes[members])) + 1, members.tolist()
         return [states[begin:end] for begin, end in pairwise([0, *ends.tolist(), len(states)])]
 
     def period(self, members: list[int]) -> int:
-        """See `System.period`."""
+        """See `NumericChain.period`."""
         return int(self._periods[self.classes[members[0]]])
 
     @cached_property
@@ -208,13 +213,13 @@ class SparseSystem:
         """The same system, but never leaving a down state."""
         return self.keeping(~self.down[self.sources])
 
-    def as_system(self) -> System:
+    def as_system(self) -> NumericChain:
         """With a Python object for each move, which takes about 200 bytes and 2 µs."""
         times = [[None] * len(self.targets)] * 2 + [[False] * len(self.targets)]
         if not self.continuous:
             times = [x.tolist() for x in (self.dwells, self.spreads, self.exponential)]
         steps = list(map(Step, self.targets.tolist(), self.weights.tolist(), *times))
-        return System(
+        return NumericChain(
             [steps[begin:end] for begin, end in pairwise(self.begins.tolist())],
             frozenset(np.flatnonzero(self.down).tolist()),
             next(iter(self.initial)),

@@ -23,7 +23,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class System:
+class NumericChain:
     """The `steps` that leave each state. `one` is 1 in the type of number that they hold.
 
     `initial` holds the chance of each state at time 0, and `start` is the first of these. It and
@@ -52,7 +52,7 @@ class System:
             targets += [moves[state]] if state in moves else []
         return targets
 
-    def stopped(self) -> "System":
+    def stopped(self) -> "NumericChain":
         """The same system, but never leaving a down state."""
         steps = [[] if state in self.down else row for state, row in enumerate(self.steps)]
         periodic = {
@@ -62,7 +62,7 @@ class System:
         }
         return replace(self, steps=steps, periodic=periodic)
 
-    def entered(self) -> "System":
+    def entered(self) -> "NumericChain":
         """With one start: if need be a further state, which draws from `initial` in no time."""
         if len(self.initial) == 1:
             return self
@@ -70,7 +70,7 @@ class System:
         draws = [Step(state, x, instant, instant, False) for state, x in self.initial.items()]
         return replace(self, steps=[*self.steps, draws], start=len(self.steps), initial={})
 
-    def mapped(self, convert: Callable[[Any], Any]) -> "System":
+    def mapped(self, convert: Callable[[Any], Any]) -> "NumericChain":
         """The same system in another type of number."""
 
         # Equal entries are usually one object.

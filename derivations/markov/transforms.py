@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from derivations.errors import InputError
 from derivations.markov.steady import Elimination, Rows, Vector
-from derivations.markov.system import Step, System
+from derivations.markov.system import NumericChain, Step
 from derivations.numerics import TooLarge
 from derivations.numerics.rational import Field, Rational
 
@@ -21,7 +21,7 @@ class NotDetermined(InputError):
     """The model does not settle the measure, or there is no method for it."""
 
 
-def require_known_dwells(system: System) -> None:
+def require_known_dwells(system: NumericChain) -> None:
     """Refuse a dwell of which only the mean and the standard deviation are known."""
     steps = (step for state in system.reachable for step in system.steps[state])
     if not system.continuous and not all(step.exponential or step.spread == 0 for step in steps):
@@ -31,7 +31,7 @@ def require_known_dwells(system: System) -> None:
         )
 
 
-def has_fixed_dwells(system: System) -> bool:
+def has_fixed_dwells(system: NumericChain) -> bool:
     """True if all dwells are fixed, and False if all that take time are exponential."""
     require_known_dwells(system)
     steps = [step for state in system.reachable for step in system.steps[state]]
@@ -42,7 +42,7 @@ def has_fixed_dwells(system: System) -> bool:
     raise NotDetermined("with both fixed and exponential dwells there is no closed form")
 
 
-def laplace_transform(system: System, field: Field, weights: Vector) -> Rational:
+def laplace_transform(system: NumericChain, field: Field, weights: Vector) -> Rational:
     """∫ P(t) exp(−st) dt, where s is the field's last variable."""
     s, one = field.variable(len(field.variables) - 1), system.one
     if system.continuous:
@@ -50,7 +50,9 @@ def laplace_transform(system: System, field: Field, weights: Vector) -> Rational
     return _discounted(system, weights, lambda step: one / (one + s * step.dwell), None) / s
 
 
-def generating_function(system: System, field: Field, weights: Vector) -> tuple[Rational, Fraction]:
+def generating_function(
+    system: NumericChain, field: Field, weights: Vector
+) -> tuple[Rational, Fraction]:
     """Σ P(n ticks) zⁿ, where z is the field's last variable; and the tick, which divides dwells."""
     given = [step.dwell.as_fraction() for s in system.reachable for step in system.steps[s]]
     if None in given:
@@ -68,7 +70,10 @@ def generating_function(system: System, field: Field, weights: Vector) -> tuple[
 
 
 def _discounted(
-    system: System, weights: Vector, discount: Callable[[Step], Rational], way_out: Rational | None
+    system: NumericChain,
+    weights: Vector,
+    discount: Callable[[Step], Rational],
+    way_out: Rational | None,
 ) -> Rational:
     """The mean weight of the state from which the extra way out is taken."""
     one, entry, system = system.one, len(system.steps), system.entered()

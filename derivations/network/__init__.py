@@ -8,7 +8,8 @@ The network works if all its *terminals* work and the first can reach the others
 two-terminal reliability, several k-terminal, and None all-terminal. With `sources=`, each
 terminal must be reached from some source. Each of these takes `(network, terminals)`:
 
-- `reliability`: a `Solution` with `reliability`, `unreliability` and the work done, in `states`
+- `reliability`: an `ExactReliability` with `reliability`, `unreliability` and the work done, in
+  `states`
 - `polynomial`: the reliability in `p`, the availability of every link
 - `formula`: the reliability in each link's and each failing node's own symbol
 - `importance`: how much each link, node and risk matters
@@ -29,7 +30,7 @@ from derivations.network.cut_sets import likeliest_cuts
 from derivations.network.dotson import improved_dotson
 from derivations.network.frequency import outages
 from derivations.network.importances import importance
-from derivations.network.model import Component, Link, Network, grid
+from derivations.network.model import Link, Network, NodeOrRisk, grid
 from derivations.network.reading import from_networkx, read_network
 from derivations.network.repairs import with_repair_times
 from derivations.network.results import (
@@ -37,10 +38,10 @@ from derivations.network.results import (
     Bounds,
     Cut,
     Cuts,
-    Importance,
+    ExactReliability,
     Importances,
     Outages,
-    Solution,
+    PartImportance,
     Tally,
 )
 from derivations.network.simulation import simulate
@@ -52,17 +53,25 @@ from derivations.network.two_terminal import count_paths
 from derivations.numerics import TooLarge
 from derivations.progress import ShowProgress
 
+# The names under which these were released.
+Component = NodeOrRisk
+Importance = PartImportance
+Solution = ExactReliability
+
 __all__ = [
     "Approximation",
     "Bounds",
     "Component",
     "Cut",
     "Cuts",
+    "ExactReliability",
     "Importance",
     "Importances",
     "Link",
     "Network",
+    "NodeOrRisk",
     "Outages",
+    "PartImportance",
     "ShowProgress",
     "Solution",
     "Tally",

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from derivations.errors import InputError
-from derivations.network.exact.frontier import MEMORY_LIMIT, Progress, Sweep, spread
+from derivations.network.exact.frontier import MEMORY_LIMIT, FrontierSweep, Progress, spread
 from derivations.network.exact.plan import Plan, make_plan
 from derivations.network.exact.problem import DECIMALS, numeric_core, to_number
 from derivations.network.exact.series_parallel import Core, Part, parallel, series
@@ -81,7 +81,7 @@ def _outwards(low: Decimal, high: Decimal) -> tuple[float, float]:
     return to_number(low * (1 - _ROUNDING)), to_number(min(high * (1 + _ROUNDING), 1))
 
 
-def _affordable_states(sweep: Sweep) -> int:
+def _affordable_states(sweep: FrontierSweep) -> int:
     """How many states, in all, make a few seconds' work."""
     if sweep.packable:
         return _COMPILED_STATES
@@ -94,7 +94,7 @@ def _truncated_sweep(
     plan: Plan, states: int | None, memory_limit: float, progress: Progress | None
 ) -> tuple[Part, Part]:
     """The core if every dropped state were to fail, and if every one were to connect."""
-    sweep = Sweep(plan, memory_limit, progress, forecast=False)
+    sweep = FrontierSweep(plan, memory_limit, progress, forecast=False)
     if states is None:
         cost = len(plan.steps) * (_RISK_SLOWNESS if plan.core.risks else 1)
         states = max(_affordable_states(sweep) // cost, 1)

@@ -57,7 +57,7 @@ def likeliest_cuts(
     ups = structure.availabilities()
     found = [
         (math.prod(1 - ups[k] for k in cut), sorted(cut))
-        for cut in itertools.islice(_Search(structure), count)
+        for cut in itertools.islice(_CutSearch(structure), count)
     ]
     return Cuts(
         Cut(
@@ -84,7 +84,7 @@ class _Branch:
     needed: frozenset[int] = frozenset()
 
 
-class _Search:
+class _CutSearch:
     """Yields the minimal cuts as sets of positions in `structure.parts`, the lightest first."""
 
     def __init__(self, structure: Structure) -> None:

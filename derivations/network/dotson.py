@@ -10,7 +10,7 @@ from derivations.network.exact.frontier import MEMORY_LIMIT
 from derivations.network.exact.problem import DECIMALS, decimal_parts, to_number
 from derivations.network.model import Network, Terminals
 from derivations.network.results import Tally
-from derivations.network.two_terminal import Arc, arcs, source_and_target
+from derivations.network.two_terminal import OutgoingLink, arcs, source_and_target
 from derivations.numerics import TooLarge
 
 
@@ -90,15 +90,15 @@ def improved_dotson(
 
 
 def _shortest_path(
-    source: str, target: str, onward: dict[str, list[Arc]], fixed: dict[int, bool]
+    source: str, target: str, onward: dict[str, list[OutgoingLink]], fixed: dict[int, bool]
 ) -> list[int]:
     """The links of a shortest path that avoids the failed ones, or none if there is no path."""
-    came_by = {source: Arc(-1, source)}
+    came_by = {source: OutgoingLink(-1, source)}
     queue = [source]
     for node in queue:
         for link, end in onward[node]:
             if end not in came_by and fixed.get(link, True):
-                came_by[end] = Arc(link, node)
+                came_by[end] = OutgoingLink(link, node)
                 queue.append(end)
         if target in came_by:
             break

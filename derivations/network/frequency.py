@@ -13,11 +13,11 @@ from typing import Any
 from derivations.errors import InputError
 from derivations.network.exact.frontier import MEMORY_LIMIT, Progress
 from derivations.network.importances import importance
-from derivations.network.model import Component, Link, Network, Terminals, rooted
-from derivations.network.results import Approximation, Importances, Outages, Solution
+from derivations.network.model import Link, Network, NodeOrRisk, Terminals, rooted
+from derivations.network.results import Approximation, ExactReliability, Importances, Outages
 from derivations.network.solver import reliability
 from derivations.numerics import TooLarge
-from derivations.numerics.real import Real
+from derivations.numerics.real import BigFloat
 
 
 def outages(
@@ -58,16 +58,18 @@ def outages(
     return outages_from(solution, importances, network.time_unit)
 
 
-def outages_from(solution: Solution, importances: Importances, time_unit: str | None) -> Outages:
+def outages_from(
+    solution: ExactReliability, importances: Importances, time_unit: str | None
+) -> Outages:
     """The outages of a network that is already solved, and has no `missing_rates`."""
     import mpmath
 
     terms = (
-        Real(item.birnbaum) * _real(part.availability * part.failure_rate)
+        BigFloat(item.birnbaum) * _real(part.availability * part.failure_rate)
         for item in importances.of_all()
         if _comes_and_goes(part := item.link) and part.availability and part.failure_rate
     )
-    frequency = Real(mpmath.fsum(terms))
+    frequency = BigFloat(mpmath.fsum(terms))
     if not frequency:
         return Outages(0.0, math.nan, math.nan, time_unit)
     found: Any = frequency, solution.reliability / frequency, solution.unreliability / frequency
@@ -76,13 +78,13 @@ def outages_from(solution: Solution, importances: Importances, time_unit: str | 
 
 
 def outages_if_known(
-    network: Network, answer: Solution | Approximation, rank: Callable[[], Importances]
+    network: Network, answer: ExactReliability | Approximation, rank: Callable[[], Importances]
 ) -> tuple[dict[str, Any], str]:
     """The outages; or else none, and for a network with rates a line that says why."""
     if not has_rates(network):
         return {}, ""
     reason = missing_rates(network) or "they need an exact answer"
-    if isinstance(answer, Solution) and not missing_rates(network):
+    if isinstance(answer, ExactReliability) and not missing_rates(network):
         try:
             return outages_from(answer, rank(), network.time_unit), ""
         except TooLarge as error:
@@ -107,9 +109,9 @@ def missing_rates(network: Network) -> str:
     )
 
 
-def _comes_and_goes(part: Link | Component) -> bool:
+def _comes_and_goes(part: Link | NodeOrRisk) -> bool:
     return part.availability not in (0, 1)
 
 
 def _real(number: Fraction) -> Any:
-    return Real(number.numerator) / number.denominator
+    return BigFloat(number.numerator) / number.denominator

@@ -10,8 +10,15 @@ from typing import Any
 import numpy as np
 
 from derivations.network.exact.choice import by_cheaper_method
-from derivations.network.exact.elimination import Elimination
-from derivations.network.exact.frontier import MEMORY_LIMIT, Layer, Progress, Sweep, outcome, spread
+from derivations.network.exact.elimination import TreeElimination
+from derivations.network.exact.frontier import (
+    MEMORY_LIMIT,
+    FrontierSweep,
+    Layer,
+    Progress,
+    outcome,
+    spread,
+)
 from derivations.network.exact.plan import Plan
 from derivations.network.exact.problem import (
     DECIMALS,
@@ -23,8 +30,8 @@ from derivations.network.exact.problem import (
     to_number,
 )
 from derivations.network.exact.series_parallel import Part, series
-from derivations.network.model import Component, Link, Network, Terminals, rooted
-from derivations.network.results import Importance, Importances
+from derivations.network.model import Link, Network, NodeOrRisk, Terminals, rooted
+from derivations.network.results import Importances, PartImportance
 
 _FLOAT_DIGITS = 21  # that the pairs of doubles in `_mix_pairs` keep
 _SLOWNESS = 10
@@ -72,7 +79,7 @@ def importance(
                 core,
                 _SLOWNESS,
                 partial(_sweep, digits, memory_limit, progress),
-                lambda tree: Elimination(tree, memory_limit, progress).outcome_with_slopes(),
+                lambda tree: TreeElimination(tree, memory_limit, progress).outcome_with_slopes(),
             )
             if inner is not None:
                 return _importances(network, series(core.required, inner), *parts)
@@ -94,9 +101,9 @@ def _importances(
         slope[part] += outer  # a two-way link among one-way ones occurs twice
         pending += [(child, outer * factor) for child, factor in part.slopes]
 
-    def of(component: Link | Component, part: Part) -> Importance:
+    def of(component: Link | NodeOrRisk, part: Part) -> PartImportance:
         share = slope[part] * part.down / whole.down if whole.down else 0
-        return Importance(component, to_number(slope[part]), to_number(share))
+        return PartImportance(component, to_number(slope[part]), to_number(share))
 
     return Importances(
         map(of, network.links, links),
@@ -113,13 +120,15 @@ def _sweep(digits: int, memory_limit: float, progress: Progress | None, plan: Pl
     if floats and len(plan.steps) > MOST_FLOAT_STEPS:
         return None
     size = 8 if floats else 120 + digits / 2
-    sweep = Sweep(plan, memory_limit, progress, value_bytes=4 * size + 40, kept_bytes=size + 8)
+    sweep = FrontierSweep(
+        plan, memory_limit, progress, value_bytes=4 * size + 40, kept_bytes=size + 8
+    )
     return (
         _backward(_forward(sweep, floats), digits) if plan.steps else outcome(sweep, floats=False)
     )
 
 
-def _forward(sweep: Sweep, floats: bool) -> list[tuple[Layer, Any]]:
+def _forward(sweep: FrontierSweep, floats: bool) -> list[tuple[Layer, Any]]:
     """Every layer, with the probability of arriving in each of the states that it starts from."""
     number: Any = float if floats else Decimal
     history = []

@@ -87,7 +87,7 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Component:
+class NodeOrRisk:
     """What can fail beside a `Link`.
 
     Attributes
@@ -100,7 +100,7 @@ class Component:
     Examples
     --------
     >>> Network([("a", "b")], node_availability={"b": 0.5}).failing_nodes()["b"]
-    Component(kind='node', name='b', availability=Fraction(1, 2), failure_rate=None)
+    NodeOrRisk(kind='node', name='b', availability=Fraction(1, 2), failure_rate=None)
     """
 
     kind: str
@@ -251,15 +251,15 @@ class Network(Displayable):
         """Whether `link` leads only from its source to its target."""
         return self.directed and not link.is_two_way
 
-    def failing_nodes(self) -> dict[str, Component]:
+    def failing_nodes(self) -> dict[str, NodeOrRisk]:
         """By name, the nodes whose availability is not 1."""
         return _failing("node", self.node_availability, self.node_failure_rates)
 
-    def failing_risks(self) -> dict[str, Component]:
+    def failing_risks(self) -> dict[str, NodeOrRisk]:
         """By name, the risks whose availability is not 1."""
         return _failing("risk", self.risks, self.risk_failure_rates)
 
-    def parts(self) -> list[Component | Link]:
+    def parts(self) -> list[NodeOrRisk | Link]:
         """The failing nodes, the failing risks, and the links."""
         return [*self.failing_nodes().values(), *self.failing_risks().values(), *self.links]
 
@@ -339,9 +339,9 @@ def _names(network: Network, given: Iterable[Any], kind: str) -> list[str]:
 
 def _failing(
     kind: str, availabilities: Mapping[str, Fraction], rates: Mapping[str, Fraction]
-) -> dict[str, Component]:
+) -> dict[str, NodeOrRisk]:
     return {
-        name: Component(kind, name, up, rates.get(name))
+        name: NodeOrRisk(kind, name, up, rates.get(name))
         for name, up in availabilities.items()
         if up != 1
     }

@@ -8,10 +8,10 @@ from typing import Any
 from derivations.displayable import Displayable
 from derivations.errors import unknown_name
 from derivations.estimate import Estimate
-from derivations.network.model import Component, Link
+from derivations.network.model import Link, NodeOrRisk
 
 
-class _Measures(dict[str, Any], Displayable):
+class _ValuesByName(dict[str, Any], Displayable):
     """Values by name. It is a dict, since pandas takes any other mapping for a list of names."""
 
     __ne__ = object.__ne__  # the opposite of the dataclass's `==`
@@ -21,7 +21,7 @@ class _Measures(dict[str, Any], Displayable):
 
 
 @dataclass(frozen=True)
-class Solution(_Measures):
+class ExactReliability(_ValuesByName):
     """An exact answer, and a mapping from "reliability" and "unreliability" to their values.
 
     Attributes
@@ -75,8 +75,8 @@ class Bounds(Displayable):
 
 
 @dataclass(frozen=True, repr=False)
-class Approximation(_Measures):
-    """What stands in for a `Solution`: a mapping with the values that `derive network` prints.
+class Approximation(_ValuesByName):
+    """What stands in for an exact answer: a mapping with the values of `derive network`.
 
     Its "reliability" and "unreliability" are None, so that no estimate is taken for them.
 
@@ -150,8 +150,8 @@ def _confined(estimate: Estimate, least: float, most: float) -> Estimate:
 
 
 @dataclass(frozen=True, repr=False)
-class Importance(Displayable):
-    """How much a `link` matters. For a node or a risk, `link` is its `Component`.
+class PartImportance(Displayable):
+    """How much a `link` matters. For a node or a risk, `link` is its `NodeOrRisk`.
 
     Attributes
     ----------
@@ -167,7 +167,7 @@ class Importance(Displayable):
     <Importance of ('a', 'b'): birnbaum 0.5, criticality 0.0909091>
     """
 
-    link: Link | Component
+    link: Link | NodeOrRisk
     birnbaum: float
     criticality: float
 
@@ -178,13 +178,13 @@ class Importance(Displayable):
         return f"<Importance of {name}: {numbers}>"
 
 
-class Importances(list[Importance], Displayable):
-    """A list with the `Importance` of each link, in the order of the links.
+class Importances(list[PartImportance], Displayable):
+    """A list with the `PartImportance` of each link, in the order of the links.
 
     Attributes
     ----------
     nodes, risks
-        By name, the `Importance` of each that can fail.
+        By name, the `PartImportance` of each that can fail.
 
     Examples
     --------
@@ -195,9 +195,9 @@ class Importances(list[Importance], Displayable):
 
     def __init__(
         self,
-        links: Iterable[Importance] = (),
-        nodes: Mapping[str, Importance] | None = None,
-        risks: Mapping[str, Importance] | None = None,
+        links: Iterable[PartImportance] = (),
+        nodes: Mapping[str, PartImportance] | None = None,
+        risks: Mapping[str, PartImportance] | None = None,
     ) -> None:
         super().__init__(links)
         self.nodes, self.risks = dict(nodes or {}), dict(risks or {})
@@ -205,21 +205,21 @@ class Importances(list[Importance], Displayable):
     def __repr__(self) -> str:
         return f"<Importances of {len(self)} links>"
 
-    def ranked(self) -> list[Importance]:
+    def ranked(self) -> list[PartImportance]:
         """The links, the most critical first. Those that differ by rounding keep their order."""
         return _ranked(self)
 
-    def of_all(self) -> list[Importance]:
+    def of_all(self) -> list[PartImportance]:
         """The links, the nodes and the risks together, the most critical first."""
         return _ranked([*self, *self.nodes.values(), *self.risks.values()])
 
 
-def _ranked(importances: Iterable[Importance]) -> list[Importance]:
+def _ranked(importances: Iterable[PartImportance]) -> list[PartImportance]:
     return sorted(importances, key=lambda item: -Decimal(f"{item.criticality:.11g}"))
 
 
 @dataclass(frozen=True)
-class Outages(_Measures):
+class Outages(_ValuesByName):
     """How often a network goes down and for how long, and a mapping to these three values.
 
     Attributes
@@ -251,7 +251,7 @@ class Outages(_Measures):
 class Cut(Displayable):
     """`parts` whose failure stops a network, and the `probability` that all of them are down.
 
-    Each is a `Link` or a `Component`.
+    Each is a `Link` or a `NodeOrRisk`.
 
     Examples
     --------
@@ -260,7 +260,7 @@ class Cut(Displayable):
     link b to c
     """
 
-    parts: tuple[Link | Component, ...]
+    parts: tuple[Link | NodeOrRisk, ...]
     probability: float
 
     def __str__(self) -> str:

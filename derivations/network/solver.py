@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from derivations.network.approximation import bounds, simulate
 from derivations.network.exact.choice import by_cheaper_method
-from derivations.network.exact.elimination import Elimination
-from derivations.network.exact.frontier import MEMORY_LIMIT, Progress, Sweep, outcome
+from derivations.network.exact.elimination import TreeElimination
+from derivations.network.exact.frontier import MEMORY_LIMIT, FrontierSweep, Progress, outcome
 from derivations.network.exact.plan import Plan
 from derivations.network.exact.problem import (
     DECIMAL_BYTES,
@@ -19,7 +19,7 @@ from derivations.network.exact.problem import (
 from derivations.network.exact.series_parallel import Part, reachable, series
 from derivations.network.exact.tree_decomposition import Tree
 from derivations.network.model import Network, Terminals, rooted
-from derivations.network.results import Approximation, Solution
+from derivations.network.results import Approximation, ExactReliability
 from derivations.numerics import TooLarge
 from derivations.progress import ShowProgress
 
@@ -31,7 +31,7 @@ def reliability(
     sources: Terminals = None,
     memory_limit: float = MEMORY_LIMIT,
     progress: Progress | None = None,
-) -> Solution:
+) -> ExactReliability:
     """The exact probability that the terminals work and that the first reaches all the others.
 
     Parameters
@@ -49,7 +49,7 @@ def reliability(
 
     Returns
     -------
-    Solution
+    ExactReliability
         The reliability and the unreliability, and which method gave them.
 
     References
@@ -67,15 +67,15 @@ def reliability(
     """
 
     def sweep(plan: Plan) -> tuple[Part, int, int, bool]:
-        layers = Sweep(plan, memory_limit, progress)
+        layers = FrontierSweep(plan, memory_limit, progress)
         result = outcome(layers, floats=True) if len(plan.steps) <= MOST_FLOAT_STEPS else None
         if result is None or _may_have_underflowed(result, plan):
-            layers = Sweep(plan, memory_limit, progress, value_bytes=DECIMAL_BYTES)
+            layers = FrontierSweep(plan, memory_limit, progress, value_bytes=DECIMAL_BYTES)
             result = outcome(layers, floats=False)
         return result, layers.visited, plan.width, False
 
     def eliminate(tree: Tree) -> tuple[Part, int, int, bool]:
-        joins = Elimination(tree, memory_limit, progress)
+        joins = TreeElimination(tree, memory_limit, progress)
         return joins.outcome(are_decimals=True), joins.visited, tree.width, True
 
     with decimal.localcontext(DECIMALS):
@@ -83,7 +83,9 @@ def reliability(
         result, states, width, is_eliminated = by_cheaper_method(core, 1, sweep, eliminate)
         up, down = Decimal(result.up), Decimal(result.down)
         whole = series(core.required, Part(up / (up + down), down / (up + down)))
-    return Solution(to_number(whole.up), to_number(whole.down), states, width, is_eliminated)
+    return ExactReliability(
+        to_number(whole.up), to_number(whole.down), states, width, is_eliminated
+    )
 
 
 def solve(
@@ -93,7 +95,7 @@ def solve(
     sources: Terminals = None,
     memory_limit: float = MEMORY_LIMIT,
     show_progress: bool = False,
-) -> Solution | Approximation:
+) -> ExactReliability | Approximation:
     """The exact reliability if that fits in memory, and else bounds and a simulation.
 
     Parameters
@@ -105,7 +107,7 @@ def solve(
 
     Returns
     -------
-    Solution or Approximation
+    ExactReliability or Approximation
         A mapping from names to values. Its `method` says how they were found.
 
     Examples

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
-from derivations.network.model import Component, Network, Terminals, rooted
+from derivations.network.model import Network, NodeOrRisk, Terminals, rooted
 
 
 class Arc(NamedTuple):
@@ -46,7 +46,7 @@ class Structure:
 
     def availabilities(self) -> list[Fraction]:
         """That of each part, or an InputError for the first link that has none."""
-        others = [part.availability for part in self.parts if isinstance(part, Component)]
+        others = [part.availability for part in self.parts if isinstance(part, NodeOrRisk)]
         return others + self._network.link_availabilities()
 
     def reached(self, working: Sequence[int], cases: int = 1) -> list[int]:

@@ -6,8 +6,8 @@ from typing import Any
 
 from derivations.errors import InputError, unknown_name
 from derivations.network.exact.choice import by_cheaper_method
-from derivations.network.exact.elimination import Elimination
-from derivations.network.exact.frontier import MEMORY_LIMIT, Progress, Sweep, outcome
+from derivations.network.exact.elimination import TreeElimination
+from derivations.network.exact.frontier import MEMORY_LIMIT, FrontierSweep, Progress, outcome
 from derivations.network.exact.plan import make_plan
 from derivations.network.exact.problem import failing_parts, make_core
 from derivations.network.exact.series_parallel import Part
@@ -63,8 +63,12 @@ def polynomial(
     inner = by_cheaper_method(
         core,
         _POLYNOMIAL_SLOWNESS,
-        lambda plan: outcome(Sweep(plan, memory_limit, progress, value_bytes=size), floats=False),
-        lambda tree: Elimination(tree, memory_limit, progress, size).outcome(are_decimals=False),
+        lambda plan: outcome(
+            FrontierSweep(plan, memory_limit, progress, value_bytes=size), floats=False
+        ),
+        lambda tree: TreeElimination(tree, memory_limit, progress, size).outcome(
+            are_decimals=False
+        ),
     )
     result = flint.fmpq_poly(core.required.up * inner.up * p**0)
     symbol = sympy.Symbol("p")
@@ -123,7 +127,7 @@ def formula(
     links = [Part(symbol, 1 - symbol) for symbol in (*link_symbols, *feeds)]
     core = make_core(extended, terminals, links, nodes, risks, every_link=True)
     ahead: list[Any] = [int(core.possible)]
-    for part, children, _ in reversed(list(Sweep(make_plan(core)))):
+    for part, children, _ in reversed(list(FrontierSweep(make_plan(core)))):
         values = [0, 1, *ahead]
         ahead = [
             values[high]

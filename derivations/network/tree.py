@@ -7,7 +7,7 @@ from decimal import Decimal
 from derivations.network.exact.problem import DECIMALS, decimal_parts, to_number
 from derivations.network.model import Network, Terminals
 from derivations.network.results import Tally
-from derivations.network.two_terminal import Arc, arcs, source_and_target
+from derivations.network.two_terminal import OutgoingLink, arcs, source_and_target
 
 
 def labels(network: Network, terminals: Terminals) -> dict[str, tuple[float, float]]:
@@ -23,7 +23,7 @@ def labels(network: Network, terminals: Terminals) -> dict[str, tuple[float, flo
     }
 
 
-def link_tables(network: Network, terminals: Terminals) -> dict[str, list[Arc]]:
+def link_tables(network: Network, terminals: Terminals) -> dict[str, list[OutgoingLink]]:
     """For each node, its ways out but those into the source, the most promising first.
 
     That is the one that ends farthest from the source, then nearest to the target, then the first.
@@ -90,7 +90,7 @@ def computation_tree(network: Network, terminals: Terminals) -> Tally:
     return Tally(to_number(sums[True]), to_number(sums[False]), multiplications, additions)
 
 
-def _distances(start: str, onward: dict[str, list[Arc]]) -> dict[str, float]:
+def _distances(start: str, onward: dict[str, list[OutgoingLink]]) -> dict[str, float]:
     distance: dict[str, float] = {start: 0}
     queue = [start]
     for node in queue:
@@ -102,7 +102,10 @@ def _distances(start: str, onward: dict[str, list[Arc]]) -> dict[str, float]:
 
 
 def _can_reach(
-    target: str, reached: frozenset[str], candidates: list[Arc], tables: dict[str, list[Arc]]
+    target: str,
+    reached: frozenset[str],
+    candidates: list[OutgoingLink],
+    tables: dict[str, list[OutgoingLink]],
 ) -> bool:
     """Whether the target would be reached if every undecided link worked."""
     seen, ways = set(reached), [candidates]

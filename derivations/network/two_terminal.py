@@ -10,7 +10,7 @@ from derivations.errors import InputError
 from derivations.network.model import Network, Terminals
 
 
-class Arc(NamedTuple):
+class OutgoingLink(NamedTuple):
     """A way out of a node: over the link with this position in `links`, to the node `end`."""
 
     link: int
@@ -30,15 +30,15 @@ def source_and_target(network: Network, terminals: Terminals) -> tuple[str, str]
     return network.nodes[numbers[0]], network.nodes[numbers[1]]
 
 
-def arcs(network: Network, *, backward: bool = False) -> dict[str, list[Arc]]:
+def arcs(network: Network, *, backward: bool = False) -> dict[str, list[OutgoingLink]]:
     """The ways out of each node, in the order of the links; with `backward`, the ways in."""
-    found: dict[str, list[Arc]] = {node: [] for node in network.nodes}
+    found: dict[str, list[OutgoingLink]] = {node: [] for node in network.nodes}
     for number, link in enumerate(network.links):
         start, end = (link.target, link.source) if backward else (link.source, link.target)
         if start != end:
-            found[start].append(Arc(number, end))
+            found[start].append(OutgoingLink(number, end))
             if not network.is_one_way(link):
-                found[end].append(Arc(number, start))
+                found[end].append(OutgoingLink(number, start))
     return found
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from flint import arb, fmpq
 
 from derivations.numerics.precision import precision
-from derivations.numerics.real import Real
+from derivations.numerics.real import BigFloat
 
 
 def ball(number: Fraction | int) -> Any:
@@ -22,23 +22,23 @@ def as_float(number: fmpq) -> float:
 
 
 def as_mpf(number: Any) -> Any:
-    """The middle of an interval as a `Real`, an mpmath number. None stays None."""
+    """The middle of an interval as a `BigFloat`, an mpmath number. None stays None."""
     if number is None:
         return None
     if not number.is_finite():
-        return Real("inf" if number > 0 else "-inf" if number < 0 else "nan")
-    return Real(tuple(map(int, number.mid().man_exp())))
+        return BigFloat("inf" if number > 0 else "-inf" if number < 0 else "nan")
+    return BigFloat(tuple(map(int, number.mid().man_exp())))
 
 
 def as_array(numbers: list[Any]) -> Any:
-    """The middles as doubles if they all fit, and else as objects of `Real`. None becomes nan."""
+    """The middles as doubles if they all fit, and else as `BigFloat` objects. None becomes nan."""
     import numpy as np
 
     doubles = np.array([np.nan if number is None else float(number) for number in numbers])
     doubtful = np.flatnonzero(np.isinf(doubles) | (abs(doubles) < np.finfo(float).tiny))
     if all(as_mpf(numbers[k]).fits_double for k in doubtful):
         return doubles
-    return np.fromiter((Real("nan") if x is None else as_mpf(x) for x in numbers), object)
+    return np.fromiter((BigFloat("nan") if x is None else as_mpf(x) for x in numbers), object)
 
 
 TWELVE_DIGITS = 43  # bits

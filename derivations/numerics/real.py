@@ -12,23 +12,23 @@ import mpmath
 _ARITHMETIC = ("add", "subtract", "multiply", "divide", "power")
 
 
-class Real(mpmath.mpf):
+class BigFloat(mpmath.mpf):
     """An mpmath number, of any size, that formats like a float and that NumPy understands.
 
-    `Real(x)` keeps 40 digits of `x`, whatever mpmath's precision is. Arithmetic is mpmath's, and
-    gives a Real. NumPy sees a double where one holds the number, and else the object itself, so
-    that nothing becomes 0 or inf unless you ask for `float(x)`.
+    `BigFloat(x)` keeps 40 digits of `x`, whatever mpmath's precision is. Arithmetic is mpmath's,
+    and gives a BigFloat. NumPy sees a double where one holds the number, and else the object
+    itself, so that nothing becomes 0 or inf unless you ask for `float(x)`.
 
     >>> import numpy as np
-    >>> huge = Real("2.5e4000")
+    >>> huge = BigFloat("2.5e4000")
     >>> f"{huge / 3:.3g}", float(np.log10(4 * huge))
     ('8.33e+3999', 4001.0)
-    >>> np.array([Real(1), Real(2)]).dtype, np.array([Real(1), huge]).dtype
+    >>> np.array([BigFloat(1), BigFloat(2)]).dtype, np.array([BigFloat(1), huge]).dtype
     (dtype('float64'), dtype('O'))
     """
 
-    def __new__(cls, value: Any = 0, **options: Any) -> "Real":
-        number: Real = super().__new__(cls, value, **(options or {"dps": 40}))
+    def __new__(cls, value: Any = 0, **options: Any) -> "BigFloat":
+        number: BigFloat = super().__new__(cls, value, **(options or {"dps": 40}))
         return number
 
     def __reduce__(self) -> Any:
@@ -66,9 +66,11 @@ class Real(mpmath.mpf):
 
         if ufunc.__name__ in ("isnan", "isinf", "isfinite"):
             return np.bool_(getattr(mpmath, ufunc.__name__)(self))
-        # With a NumPy scalar the result is a Real too, where a double could underflow.
+        # With a NumPy scalar the result is a BigFloat too, where a double could underflow.
         stays = ufunc.__name__ in _ARITHMETIC and not any(map(np.ndim, inputs))
-        arrays = (x.__array__("O" if stays else None) if isinstance(x, Real) else x for x in inputs)
+        arrays = (
+            x.__array__("O" if stays else None) if isinstance(x, BigFloat) else x for x in inputs
+        )
         return getattr(ufunc, method)(*arrays, **options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
@@ -88,14 +90,14 @@ def _is_close(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: boo
     return bool(a == b or (equal_nan and mpmath.isnan(a) and mpmath.isnan(b)))
 
 
-def _unrounded(parts: Any, kind: Any = Real) -> Any:
+def _unrounded(parts: Any, kind: Any = BigFloat) -> Any:
     number = object.__new__(kind)
     number._mpf_ = parts
     return number
 
 
 def _giving_real(function: Callable[..., Any]) -> Callable[..., Any]:
-    def method(self: Real, *others: Any) -> Any:
+    def method(self: BigFloat, *others: Any) -> Any:
         result = function(_unrounded(self._mpf_, mpmath.mpf), *others)
         return _unrounded(result._mpf_) if hasattr(result, "_mpf_") else result
 
@@ -103,7 +105,7 @@ def _giving_real(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 for _name in "add radd sub rsub mul rmul truediv rtruediv pow rpow neg pos abs".split():  # noqa: SIM905
-    setattr(Real, f"__{_name}__", _giving_real(getattr(mpmath.mpf, f"__{_name}__")))
+    setattr(BigFloat, f"__{_name}__", _giving_real(getattr(mpmath.mpf, f"__{_name}__")))
 # On an array of objects, NumPy calls the method that bears the function's name.
 for _name in ("expm1", "log", "log10", "log1p", "sqrt"):
-    setattr(Real, _name, _giving_real(getattr(mpmath, _name)))
+    setattr(BigFloat, _name, _giving_real(getattr(mpmath, _name)))

@@ -7,7 +7,7 @@ from pathlib import Path
 from derivations.figure_styles import DEFAULT_STYLE, FigureStyle
 from derivations.files import csv_text
 from derivations.report.charts.plots import Chart, styled
-from derivations.report.charts.render import Sheet
+from derivations.report.charts.render import StyledFigure
 from derivations.report.displays import picture
 from derivations.report.output import emit, require_plain_name
 from derivations.results import FIGURE_FOLDER, FIGURE_STYLE, encode_value
@@ -29,7 +29,7 @@ def figure(name: str, chart: Chart) -> None:
     Figure: gains
     """
     require_plain_name(name)
-    sheet = Sheet(chart.figure, FigureStyle.parse([os.environ.get(FIGURE_STYLE, "")]))
+    sheet = StyledFigure(chart.figure, FigureStyle.parse([os.environ.get(FIGURE_STYLE, "")]))
     png = sheet.render("png")
     shown, metadata = picture(chart, png)
     emit(shown | {"text/plain": f"Figure: {name}"}, {"kind": "figure", "name": name}, metadata)
@@ -46,11 +46,11 @@ def save(
     style: FigureStyle = DEFAULT_STYLE,
 ) -> None:
     """Write a chart as PDF, SVG, PNG and CSV. `png` spares rendering it a second time."""
-    sheet = Sheet(chart.figure, style)
+    sheet = StyledFigure(chart.figure, style)
     _write(chart, sheet, png or sheet.render("png"), folder, name)
 
 
-def _write(chart: Chart, sheet: Sheet, png: bytes, folder: Path, name: str) -> None:
+def _write(chart: Chart, sheet: StyledFigure, png: bytes, folder: Path, name: str) -> None:
     # The PNG has settled the layout; keeping it is quicker and makes the formats agree.
     with styled():  # "none" would leave a placeholder, which costs a second drawing
         chart.figure.set_layout_engine(None)

@@ -12,9 +12,9 @@ import sympy
 
 from derivations import network as solver
 from derivations import report
-from derivations.network import Approximation, Network, Solution, TooLarge
+from derivations.network import Approximation, ExactReliability, Network, TooLarge
 from derivations.network.model import rooted
-from derivations.numerics.real import Real
+from derivations.numerics.real import BigFloat
 
 P = sympy.Symbol("p")
 
@@ -37,7 +37,9 @@ class CheckedNetwork:
         # Without numbers, any will do to learn how large the formulas are.
         solved = network if self._has_numbers else network.with_link_availability(0.5)
         self.answer = self._ask(solver.solve, solved, memory_limit=self._limit, show_progress=True)
-        self._affordable = isinstance(self.answer, Solution) and self.answer.states <= _MOST_STATES
+        self._affordable = (
+            isinstance(self.answer, ExactReliability) and self.answer.states <= _MOST_STATES
+        )
 
     def _ask(self, call: Callable[..., Any], network: Network | None = None, **options: Any) -> Any:
         """Put the reader's question to a solver, about their network or a changed one."""
@@ -80,7 +82,7 @@ class CheckedNetwork:
         else:
             factor, stressed = self._evenly_matched()
             exact = self._ask(solver.reliability, stressed, memory_limit=math.inf)
-            times = Real(factor.numerator) / factor.denominator
+            times = BigFloat(factor.numerator) / factor.denominator
             odds = "" if factor == 1 else f"With all odds of failure times {times:.3g}, "
             statement = f"{odds}U agrees with a simulation"
             simulated = self._ask(solver.simulate, stressed, seed=1)
@@ -125,7 +127,7 @@ class CheckedNetwork:
             )
             left = self._ask(solver.reliability, mended).unreliability
             whole = self.answer["unreliability"]
-            total = Real(left) + Real(ranked[0].criticality) * whole
+            total = BigFloat(left) + BigFloat(ranked[0].criticality) * whole
             statement = f"A perfect {'link' if is_link else best.kind} removes its share of U"
             report.check_close(statement, total, whole, digits=11)
 

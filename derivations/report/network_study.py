@@ -8,7 +8,7 @@ import sympy
 
 from derivations import network as solver
 from derivations import report
-from derivations.network import Approximation, Solution
+from derivations.network import Approximation, ExactReliability
 from derivations.network.describing import SYMBOLS, describe, unit_of, why_zero
 from derivations.network.frequency import has_rates, missing_rates, outages_from
 from derivations.network.model import rooted
@@ -143,9 +143,9 @@ def criticality_diagram(
 
 
 def _results(
-    answer: Solution | Approximation, outages: dict[str, Any], time_unit: str | None
+    answer: ExactReliability | Approximation, outages: dict[str, Any], time_unit: str | None
 ) -> tuple[list[str], list[tuple[Any, ...]]]:
-    if isinstance(answer, Solution):
+    if isinstance(answer, ExactReliability):
         rows = [
             (report.Typeset(str(of_value(k, SYMBOLS[k], unit_of(k, time_unit)))), x)
             for k, x in {**answer, **outages}.items()

@@ -23,7 +23,7 @@ from derivations.results import is_sweep
 from derivations.systems import Importance, System, importance, read_system, summarise
 from derivations.systems.components import Row
 from derivations.systems.groups import by_crew, name_of, those_that_matter
-from derivations.systems.joint_chain import States, count_states
+from derivations.systems.joint_chain import JointStates, count_states
 from derivations.systems.summary import SystemSummary
 
 _SHOP = EXAMPLES / "systems" / "shop.csv"
@@ -61,7 +61,7 @@ def show_groups(system: System) -> None:
     groups = by_crew(those_that_matter(system.rows_in_sympy({}), system.diagram), system.diagram)
     sizes = [count_states(rows, system.diagram) for rows in groups]
     cells = [(name_of(x), _listed(x), size) for x, size in zip(groups, sizes, strict=True)]
-    table("groups", ["Group", "Components", "States"], cells, wrap=True)
+    table("groups", ["Group", "Components", "JointStates"], cells, wrap=True)
     room, left_out = _MOST_EQUATIONS, 0
     for number, (rows, size) in enumerate(zip(groups, sizes, strict=True), 1):
         if size > room or any(x.test_interval is not None or x.repair_rate == 0 for x in rows):
@@ -70,7 +70,7 @@ def show_groups(system: System) -> None:
         room -= size
         chains.say(f"The group {name_of(rows)}, by the working units of {_listed(rows)}:")
         equations(
-            f"balance_{number}", chains.in_decimals([*_balance(States(rows, system.diagram))])
+            f"balance_{number}", chains.in_decimals([*_balance(JointStates(rows, system.diagram))])
         )
     if left_out:
         chains.say(
@@ -145,7 +145,7 @@ def _listed(rows: Sequence[Row]) -> str:
     return ", ".join(row.name for row in rows)
 
 
-def _balance(states: States) -> Iterator[tuple[Any, Any]]:
+def _balance(states: JointStates) -> Iterator[tuple[Any, Any]]:
     """What leaves each state, and what enters it."""
     counts = (",".join(map(str, states.working(k).values())) for k in range(states.size))
     shares = [sympy.Symbol(f"p_{{{x}}}", commutative=False) for x in counts]  # to print last

@@ -25,7 +25,7 @@ OnProgress = Callable[[str, float], None]
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunOutcome:
     """How a notebook ended. `path` is the executed notebook, in the folder with its results."""
 
     notebook: Notebook
@@ -43,7 +43,7 @@ def run_notebooks(
     timeout: int,
     on_progress: OnProgress,
     style: FigureStyle = DEFAULT_STYLE,
-) -> tuple[list[Outcome], bool]:
+) -> tuple[list[RunOutcome], bool]:
     """Run each notebook with its parameters, into `out`.
 
     Returns the outcomes, and whether the user interrupted the run.
@@ -90,7 +90,7 @@ def _prepare_folders(notebooks: Sequence[Notebook], out: Path) -> None:
 
 def _run(
     notebook: Notebook, execution: Execution, staging: Path, out: Path, on_progress: OnProgress
-) -> Outcome:
+) -> RunOutcome:
     name, cells = notebook.name, len(execution.document.cells)
     folder = out / name
     failed = folder / f"{name}.failed.ipynb"
@@ -98,9 +98,9 @@ def _run(
     warnings = warnings_of(execution.document)
     if failure:
         nbformat.write(execution.document, failed)
-        return Outcome(notebook, failed, {}, failure, warnings)
+        return RunOutcome(notebook, failed, {}, failure, warnings)
     results = write_results(name, execution.document, staging)
     publish(staging, folder)
     failed.unlink(missing_ok=True)
     on_progress(name, 1)
-    return Outcome(notebook, folder / f"{name}.ipynb", results, warnings=warnings)
+    return RunOutcome(notebook, folder / f"{name}.ipynb", results, warnings=warnings)

@@ -16,7 +16,7 @@ from derivations.runner.catalog import without_number
 from derivations.runner.execute import without_places
 
 if TYPE_CHECKING:
-    from derivations.runner.batch import Outcome
+    from derivations.runner.batch import RunOutcome
 
 PICTURES = ("image/png", "image/jpeg")
 # What drew the pictures in the released notebooks.
@@ -108,7 +108,7 @@ class Recording:
             return {}
 
 
-def commit_outputs(outcome: "Outcome") -> None:
+def commit_outputs(outcome: "RunOutcome") -> None:
     """Copy the outputs into the source notebook, and the figures to their folder."""
     import nbformat
 

@@ -12,7 +12,7 @@ from derivations.runner.resume import Journal, digest
 from derivations.runner.sweep_table import SweepTable
 
 
-class Sweep:
+class NotebookSweep:
     """The points of a sweep, and the results so far."""
 
     def __init__(

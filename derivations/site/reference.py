@@ -61,9 +61,14 @@ def _calls() -> Iterator[tuple[str, dict[str, Any]]]:
     for path, names in _PUBLIC.items():
         module = import_module(f"derivations.{path}")
         offered = {name: getattr(module, name) for name in names or module.__all__}
-        calls = {k: x for k, x in offered.items() if inspect.isclass(x) or inspect.isroutine(x)}
+        calls = {name: x for name, x in offered.items() if _is_call_named(x, name)}
         yield module.__name__, {name: x for name, x in sorted(calls.items()) if x not in told}
         told.update(calls.values())
+
+
+def _is_call_named(thing: Any, name: str) -> bool:
+    """A class that also keeps its released name is listed under today's alone."""
+    return (inspect.isclass(thing) or inspect.isroutine(thing)) and thing.__name__ == name
 
 
 def _entry(name: str, call: Any) -> str:

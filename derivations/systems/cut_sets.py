@@ -25,7 +25,7 @@ MOST_TERMS = 1000
 _MOST_STEPS, _MOST_IN_A_CREW, _MOST_FAILURES = 300_000, 3000, 100
 
 
-class Event(NamedTuple):
+class RowFailure(NamedTuple):
     """So many units of a row work, after its common cause or else after single failures."""
 
     name: str
@@ -44,10 +44,10 @@ class _Key(NamedTuple):
     rival: int
 
 
-_Steps = dict[_Key, list[tuple[_Key, tuple[Event, ...]]]]
+_Steps = dict[_Key, list[tuple[_Key, tuple[RowFailure, ...]]]]
 
 
-class Cuts:
+class MinimalCuts:
     """Those of some rows, under a rule by which no failure brings the system up."""
 
     def __init__(self, rows: Sequence[Row], diagram: Diagram) -> None:
@@ -66,9 +66,9 @@ class Cuts:
         total = sum(found, _Share({}, {}))
         return _formula(total.chance), _formula(total.inflow)
 
-    def listed(self, most: int) -> list[tuple[Event, ...]]:
+    def listed(self, most: int) -> list[tuple[RowFailure, ...]]:
         """Each cut once, with no unit working after a common cause; or `TooLarge`."""
-        cuts: set[tuple[_Key, tuple[Event, ...]]] = {(self._start, ())}
+        cuts: set[tuple[_Key, tuple[RowFailure, ...]]] = {(self._start, ())}
         for steps in self._layers:
             cuts = {
                 (later, events + tuple(x._replace(working=0) if x.is_common else x for x in more))
@@ -97,7 +97,7 @@ class Cuts:
             keys = set(layers[name])
         return layers
 
-    def _steps(self, row: Row, key: _Key) -> Iterator[tuple[_Key, tuple[Event, ...]]]:
+    def _steps(self, row: Row, key: _Key) -> Iterator[tuple[_Key, tuple[RowFailure, ...]]]:
         both, level = self._diagram.both, self._diagram.level_of[row.name]
         node, worst, rival = (self._diagram.children(x, level) for x in key)
         for events, working, lowest, lessened in _choices(row):
@@ -106,7 +106,7 @@ class Cuts:
                 yield _Key(node[working], worst[lowest], later), events
 
 
-def _choices(row: Row) -> Iterator[tuple[tuple[Event, ...], int, int, int | None]]:
+def _choices(row: Row) -> Iterator[tuple[tuple[RowFailure, ...], int, int, int | None]]:
     """An event or none, and the working units: now, at the worst, and with the event lessened."""
     if row.repair_rate == 0:
         yield (), row.end, row.end, None
@@ -114,9 +114,9 @@ def _choices(row: Row) -> Iterator[tuple[tuple[Event, ...], int, int, int | None
     yield (), row.count, row.count, None
     lowest = 0 if row.failure_rate != 0 else row.active if row.standby_rate != 0 else row.count
     for working in range(row.count - 1, lowest - 1, -1):
-        yield (Event(row.name, working, False),), working, working, working + 1
+        yield (RowFailure(row.name, working, False),), working, working, working + 1
     for working in range(row.count if row.common_cause != 0 else 0):
-        yield (Event(row.name, working, True),), working, 0, row.count
+        yield (RowFailure(row.name, working, True),), working, 0, row.count
 
 
 def _joined(layers: list[_Steps]) -> _Steps:
@@ -181,7 +181,7 @@ class _Terms:
         self._places = {row.name: place for place, row in enumerate(rows)}
         self._of = cache(self._derived)
 
-    def of(self, events: tuple[Event, ...]) -> _Share:
+    def of(self, events: tuple[RowFailure, ...]) -> _Share:
         """The term of some events in one group."""
         if (
             sum(self._rows[x.name].count - x.working * (not x.is_common) for x in events)
@@ -191,14 +191,14 @@ class _Terms:
         found = self._of(tuple(sorted(events, key=lambda event: self._places[event.name])))
         return _Share(*(dict(x.as_coefficients_dict()) for x in found))
 
-    def _derived(self, events: tuple[Event, ...]) -> tuple[Any, Any]:
+    def _derived(self, events: tuple[RowFailure, ...]) -> tuple[Any, Any]:
         if not events:
             return sympy.S.One, sympy.S.Zero
         inflow = repaired = sympy.S.Zero
         for place, (name, working, is_common) in enumerate(events):
             row, others = self._rows[name], events[:place] + events[place + 1 :]
             before = working + (-1 if is_common else 1)
-            earlier = (*others[:place], Event(name, before, is_common), *others[place:])
+            earlier = (*others[:place], RowFailure(name, before, is_common), *others[place:])
             chance = self._of(earlier if 0 <= before < row.count else others)[0]
             if not is_common:
                 inflow += chance * sympy.factor_terms(row.single_failures(before))
@@ -209,7 +209,7 @@ class _Terms:
         tidy = sympy.factor if len(events) > 1 else operator.pos
         return tidy((inflow + repaired) / sum(self._repairs(events))), tidy(inflow)
 
-    def _repairs(self, events: tuple[Event, ...]) -> list[Any]:
+    def _repairs(self, events: tuple[RowFailure, ...]) -> list[Any]:
         """The rate of a repair in each row."""
         rates, busy = [], 0
         for name, working, _ in events:

@@ -102,7 +102,7 @@ class Product:
             raise TooLarge(OF_NO_USE)
         return sympy.Mul(
             *(
-                sympy.Add(*map(Product.in_sympy, x.terms)) if isinstance(x, _Sum) else x
+                sympy.Add(*map(Product.in_sympy, x.terms)) if isinstance(x, _SumOfProducts) else x
                 for x in self.factors
             )
         )
@@ -115,20 +115,20 @@ class Product:
         if max(self.size, other.size) > _MOST_LETTERS:
             return _TOO_LARGE
         common = self.factors & other.factors
-        shared = sum(x.size if isinstance(x, _Sum) else 1 for x in common)
+        shared = sum(x.size if isinstance(x, _SumOfProducts) else 1 for x in common)
         rests = [Product(x.factors - common, x.size - shared) for x in (self, other)]
-        total = _Sum((*rests[0].terms, *rests[1].terms), rests[0].size + rests[1].size)
+        total = _SumOfProducts((*rests[0].terms, *rests[1].terms), rests[0].size + rests[1].size)
         return Product(common | {total}, shared + total.size)
 
     @property
     def terms(self) -> tuple["Product", ...]:
         """Those of its one factor if that is a sum, and else itself."""
         only = next(iter(self.factors)) if len(self.factors) == 1 else None
-        return only.terms if isinstance(only, _Sum) else (self,)
+        return only.terms if isinstance(only, _SumOfProducts) else (self,)
 
 
 @dataclass(frozen=True, eq=False)
-class _Sum:
+class _SumOfProducts:
     terms: tuple[Product, ...]
     size: int
 

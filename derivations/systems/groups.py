@@ -18,7 +18,7 @@ from derivations.numerics import TooLarge
 from derivations.numerics.intervals import Finding, ball
 from derivations.systems.components import Row
 from derivations.systems.decision_diagram import Diagram
-from derivations.systems.joint_chain import States, exits, require_few_states
+from derivations.systems.joint_chain import JointStates, exits, require_few_states
 
 # States times the nodes from which they are followed.
 _MOST_EXITS = 20_000_000
@@ -55,9 +55,9 @@ class Group:
         return rows, order, tuple(self.kinds)
 
     @cached_property
-    def states(self) -> States:
+    def states(self) -> JointStates:
         """Its states, in the order of the `kinds`."""
-        return States(self.rows, self._diagram)
+        return JointStates(self.rows, self._diagram)
 
     def shares(self, bits: int) -> list[Any]:
         """The long-run share of the time in each kind, as intervals."""

@@ -17,9 +17,9 @@ from derivations.markov import Chain, NotDetermined, Transition
 from derivations.markov.arrays import Lazy
 from derivations.markov.chain import MAX_STATES
 from derivations.markov.periodic.supports import MAX_STATES as MAX_TESTED_STATES
-from derivations.markov.reading.build import Moves, assemble
+from derivations.markov.reading.build import TransitionArrays, assemble
 from derivations.markov.reading.selectors import Marks
-from derivations.markov.sparse import Column
+from derivations.markov.sparse import CodedColumn
 from derivations.numerics import TooLarge
 from derivations.systems.components import Row
 from derivations.systems.decision_diagram import DOWN, UP, Diagram
@@ -28,7 +28,7 @@ from derivations.systems.decision_diagram import DOWN, UP, Diagram
 MAX_DIGITS = 25_000_000
 
 
-class States:
+class JointStates:
     """The states of some `rows`, the first of which is the intact one.
 
     Earlier rows go first in a crew. With `only_up`, the rows hold all that have a say in the rule,
@@ -54,7 +54,7 @@ class States:
         """The chain with these states `down`. A reward has an entry for each state."""
         marks, titles = Marks(set(down), {0: 1}, {}), Lazy(self.size, cache(self._title))
         if all(row.test_interval is None for row in self.rows):
-            columns = {name: Column.of(entries) for name, entries in rewards.items()}
+            columns = {name: CodedColumn.of(entries) for name, entries in rewards.items()}
             return assemble(self.moves, "continuous", marks, columns, {}, "", titles)
         names, (_, sources, targets, rates) = list(titles), self.moves
         moves = zip(sources.tolist(), targets.tolist(), rates.tolist(), strict=True)
@@ -69,7 +69,7 @@ class States:
         )
 
     @cached_property
-    def moves(self) -> Moves:
+    def moves(self) -> TransitionArrays:
         """The failures and repairs."""
         sources, targets, codes, table = [], [], [], list[Any]()
         for row, steps, kinds, rates in self._changes():
@@ -78,8 +78,10 @@ class States:
             targets.append(self._places(self._codes[chosen] + self._shifts(row, steps[chosen])))
             codes.append((kinds[chosen] + len(table)).astype(np.int32))
             table += rates
-        weights = Column(np.concatenate(codes), table)
-        return Moves(self.size, np.concatenate(sources), np.concatenate(targets), weights)
+        weights = CodedColumn(np.concatenate(codes), table)
+        return TransitionArrays(
+            self.size, np.concatenate(sources), np.concatenate(targets), weights
+        )
 
     def _changes(self) -> Iterator[tuple[Row, Any, Any, list[Any]]]:
         """Each kind of move: by state, the change in a row's digit and a place among the rates."""
@@ -159,7 +161,7 @@ class States:
 
 def joint_chain(rows: Sequence[Row], diagram: Diagram) -> Chain:
     """The chain of all states of the rows, which hold all that have a say in the rule."""
-    states, ends = States(rows, diagram), exits(diagram.root, rows, diagram)
+    states, ends = JointStates(rows, diagram), exits(diagram.root, rows, diagram)
     return states.chain(state for state, node in enumerate(ends) if node == DOWN)
 
 
@@ -167,7 +169,7 @@ def chain_until_failure(rows: Sequence[Row], diagram: Diagram) -> Chain:
     """The same with one down state, which is never left."""
     if not diagram.is_up():
         return Chain([("down", "down", 1)], down=["down"])
-    states = States(rows, diagram, only_up=True)
+    states = JointStates(rows, diagram, only_up=True)
     return states.chain([states.size - 1])
 
 

@@ -18,10 +18,15 @@ from derivations.markov.measures import Measure
 from derivations.markov.symbolic.readable import Readable
 from derivations.numerics import TooLarge
 from derivations.systems.components import Row
-from derivations.systems.cut_sets import Cuts, Event
+from derivations.systems.cut_sets import MinimalCuts, RowFailure
 from derivations.systems.decision_diagram import Diagram
 from derivations.systems.formulas import Letters, has_names, require_small, written_in
-from derivations.systems.joint_chain import States, chain_until_failure, count_states, joint_chain
+from derivations.systems.joint_chain import (
+    JointStates,
+    chain_until_failure,
+    count_states,
+    joint_chain,
+)
 
 _LETTERS = {
     "failure_rate": "lambda", "repair_rate": "mu", "standby_rate": "sigma", "common_cause": "gamma",
@@ -30,7 +35,7 @@ _FAILURES = ("failure_rate", "standby_rate", "common_cause")
 _MOST_TESTED_CUTS = 40
 
 
-class Leading:
+class SystemLeadingTerms:
     """For `rows` in SymPy. If the cuts are too many to write, `numeric` rows give a number."""
 
     def __init__(
@@ -73,12 +78,12 @@ class Leading:
         return written_in(above / failures, self._parts)
 
     @cached_property
-    def _as_if_repaired(self) -> "Leading":
+    def _as_if_repaired(self) -> "SystemLeadingTerms":
         rows, numeric = (
             [x._replace(repair_rate=sympy.S.One) if x.repair_rate == 0 else x for x in given]
             for given in (self._rows, self._numeric)
         )
-        other = Leading(rows, numeric, self._diagram, self._letters)
+        other = SystemLeadingTerms(rows, numeric, self._diagram, self._letters)
         other._remarks = self._remarks
         return other
 
@@ -95,7 +100,7 @@ class Leading:
     def _terms(self) -> Any:
         """The unavailability, the frequency and whether values went into them; or an error."""
         try:
-            cuts = Cuts(self._rows, self._diagram)
+            cuts = MinimalCuts(self._rows, self._diagram)
             derive = partial(self._with_tests, cuts) if self._is_tested else cuts.terms
             *wordy, last = self._ways_to_write()
             for rows in wordy:
@@ -105,7 +110,7 @@ class Leading:
         except (TooLarge, NotDetermined) as error:
             return error
 
-    def _with_tests(self, cuts: Cuts, rows: Sequence[Row]) -> tuple[Any, Any]:
+    def _with_tests(self, cuts: MinimalCuts, rows: Sequence[Row]) -> tuple[Any, Any]:
         down = failures = sympy.S.Zero
         for cut in cuts.listed(_MOST_TESTED_CUTS):
             formulas = Formulas(self._chain_of(cut, rows))
@@ -113,7 +118,7 @@ class Leading:
             failures += self._lowest_order(formulas, "failure_frequency")
         return down, failures
 
-    def _chain_of(self, cut: tuple[Event, ...], rows: Sequence[Row]) -> Chain:
+    def _chain_of(self, cut: tuple[RowFailure, ...], rows: Sequence[Row]) -> Chain:
         """Only the cut's events can happen in it, and it is down only by all of them."""
         is_common = {event.name: event.is_common for event in cut}
         others = {True: _FAILURES[:2], False: _FAILURES[2:]}
@@ -123,7 +128,7 @@ class Leading:
             if row.name in is_common
         ]
         require_small(scaled := self._scaled(kept), count_states(kept, self._diagram))
-        states = States(scaled, self._diagram)
+        states = JointStates(scaled, self._diagram)
 
         def is_down(working: dict[str, int]) -> bool:
             is_exact = all(x.is_common or working[x.name] == x.working for x in cut)

@@ -16,7 +16,7 @@ from derivations.files import (
 )
 from derivations.files.header import heading
 from derivations.files.messages import shortened, warn, warn_of_each
-from derivations.files.tables import Row, Table, table_in_text
+from derivations.files.tables import Table, TableRow, table_in_text
 from derivations.markov.entries import as_fraction
 from derivations.markov.reading.table import PLACEHOLDERS
 from derivations.markov.reading.units import agreed_unit
@@ -135,7 +135,7 @@ def _components(table: Table, place: str) -> tuple[list[Component], str | None, 
     return components, time_unit, notes
 
 
-def _check_cells(row: Row, table: Table) -> None:
+def _check_cells(row: TableRow, table: Table) -> None:
     for name in ("crew", *_NUMERIC):
         if row[name].casefold() in _NOTHING:
             raise InputError(

@@ -56,7 +56,7 @@ def parse_rule(
     db and (web >= 2 or 2*big + "small one" >= 4)
     """
     try:
-        return _Parser(list(_tokens(text, components, values or {}))).parse()
+        return _RuleParser(list(_tokens(text, components, values or {}))).parse()
     except InputError as error:
         refusal = InputError(f"in the rule {shortened(text)}: {error}")
         refusal.unknown = error.unknown
@@ -97,7 +97,7 @@ def _tokens(
             yield "name", known.get(name, name)
 
 
-class _Parser:
+class _RuleParser:
     """Recursive descent. What has no comparison stays a number, until it is used as a condition."""
 
     def __init__(self, tokens: list[tuple[str, str]]) -> None:

@@ -103,7 +103,7 @@ def simulate_mttf(
     return Estimate.of_mean(lives)
 
 
-class _Tally(NamedTuple):
+class _HistoryTotals(NamedTuple):
     """A number for each history."""
 
     first_down: Any
@@ -132,10 +132,10 @@ class _Copies:
         self._tests_done, self._clock = np.zeros((histories, len(rows))), np.zeros(histories)
         self.is_down = self._judge(self._state)
 
-    def run(self, end: float) -> _Tally:
+    def run(self, end: float) -> _HistoryTotals:
         """Go on to the time `end`; if that is infinite, to each copy's first failure."""
         first_down = np.where(self.is_down, self._clock, math.inf)
-        tally = _Tally(first_down, np.zeros_like(first_down), np.zeros_like(first_down))
+        tally = _HistoryTotals(first_down, np.zeros_like(first_down), np.zeros_like(first_down))
         going = np.arange(len(first_down))
         for _ in range(MAX_EVENTS):
             if end == math.inf:

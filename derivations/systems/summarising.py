@@ -144,12 +144,12 @@ class _Summariser:
         self._summary.notes += structured.legend(used) if added else []
 
     def _add_leading(self, wanted: list[Measure]) -> None:
-        from derivations.systems.leading_terms import Leading
+        from derivations.systems.leading_terms import SystemLeadingTerms
 
         summary, given = self._summary, self._given
         numeric = [] if self._is_open else self._system.rows_in_sympy(given)
         numeric = those_that_matter(numeric, self._diagram)
-        leading = Leading(self._rows, numeric, self._diagram, self._letters)
+        leading = SystemLeadingTerms(self._rows, numeric, self._diagram, self._letters)
         keys = [
             m.key
             for m in filter(has_leading_term, wanted)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from derivations.errors import InputError
 from derivations.files.header import heading
 from derivations.files.messages import shortened, warn_of_each
-from derivations.files.tables import Row, Table
+from derivations.files.tables import Table, TableRow
 from derivations.files.units import Unit, parse_unit, split_unit
 from derivations.markov.reading.units import scaled, unit_in
 from derivations.systems.components import RATES, TIMES
@@ -18,7 +18,7 @@ SUFFIXES = ("h", "hours", "min", "minutes", "days", "years")
 
 
 class _Cell(NamedTuple):
-    row: Row
+    row: TableRow
     column: str
     unit: Unit | None
 

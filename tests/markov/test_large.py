@@ -16,10 +16,10 @@ from derivations.markov.definitions import NotFinite
 from derivations.markov.entries import value_of
 from derivations.markov.measures import measures_of
 from derivations.markov.numeric import dispatch
-from derivations.markov.sparse import Column, SparseSystem
+from derivations.markov.sparse import CodedColumn, SparseSystem
 from derivations.markov.steady import Elimination, array_totals, gth_numba
 from derivations.markov.steady.array_totals import SparseTotals
-from derivations.markov.steady.totals import Measures
+from derivations.markov.steady.totals import EliminationTotals
 from derivations.numerics.intervals import ball
 from derivations.numerics.precision import precision
 from derivations.report import close
@@ -68,7 +68,10 @@ def test_intervals_hold_the_exact_measures(kind, iterates, monkeypatch):
     for seed in range(14):
         chain = random_chain(seed, kind)
         system = chain.system(partial(value_of, values={}))
-        exact, totals = Measures(system, Elimination), SparseTotals(SparseSystem.of(system), 70)
+        exact, totals = (
+            EliminationTotals(system, Elimination),
+            SparseTotals(SparseSystem.of(system), 70),
+        )
         assert (totals.safe_state is None) == (exact.safe_state is None)
         with precision(bits=200):
             pairs = [
@@ -93,7 +96,7 @@ def units(rates, failed, **options):
     count, states = len(rates), np.arange(2 ** len(rates))[:, None]
     is_failed = states >> np.arange(count) & 1
     targets, codes = states ^ 1 << np.arange(count), 2 * np.arange(count) + is_failed
-    weights = Column(codes.ravel(), [rate for pair in rates for rate in pair])
+    weights = CodedColumn(codes.ravel(), [rate for pair in rates for rate in pair])
     begins, down = count * np.arange(len(states) + 1), is_failed.sum(axis=1) >= failed
     return ArrayChain(begins, targets.ravel(), weights, down=down, **options)
 
@@ -161,10 +164,12 @@ def test_a_large_chain_makes_no_object_for_a_transition(monkeypatch):
 def test_a_fault_in_arrays_names_its_transition():
     shape = [0, 2, 3], [0, 1, 0]
     with pytest.raises(InputError, match=r"from s1 to s0: .*negative"):
-        solve(ArrayChain(*shape, Column([0, 0, 1], [1, "x"])), {"x": -1})
+        solve(ArrayChain(*shape, CodedColumn([0, 0, 1], [1, "x"])), {"x": -1})
     with pytest.raises(InputError, match="from s1 to s0: -1 is negative"):
-        ArrayChain(*shape, Column([0, 0, 1], np.array([1, -1.0])))
-    chain = ArrayChain(*shape, Column([0, 1, 2], ["p", "1/4", 1]), kind="discrete", down=[0, 1])
+        ArrayChain(*shape, CodedColumn([0, 0, 1], np.array([1, -1.0])))
+    chain = ArrayChain(
+        *shape, CodedColumn([0, 1, 2], ["p", "1/4", 1]), kind="discrete", down=[0, 1]
+    )
     assert close(solve(chain, {"p": "3/4"})["mttf"], 4)
     with pytest.raises(InputError, match=r"at p = 0.5: .* from 's0' sum to 0.75"):
         solve(chain, {"p": [0.75, 0.5]})
@@ -216,7 +221,7 @@ def test_a_sensitivity_beyond_the_digits_says_so(monkeypatch):
 
 def test_a_difference_with_too_few_proven_digits_is_given_as_an_interval(monkeypatch):
     monkeypatch.setattr(dispatch, "_MOST_OBJECTS", 0)
-    reward = Column(np.arange(256) % 2, ["1 + 2e-20", -1])
+    reward = CodedColumn(np.arange(256) % 2, ["1 + 2e-20", -1])
     solution = solve(units([(1, 1)] * 8, 3, rewards={"": reward}))
     assert solution["reward_rate"] is None and solution["reward_to_failure"] > 0
     assert "only known to lie in [1.0000" in solution.notes[0]

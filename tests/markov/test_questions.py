@@ -12,7 +12,7 @@ from scipy import sparse
 from derivations.errors import CheckFailed, InputError, InputWarning
 from derivations.markov import Chain, Formulas, NotDetermined, sensitivities, solve, summarise
 from derivations.markov.numeric import dispatch
-from derivations.markov.steady.totals import Measures
+from derivations.markov.steady.totals import EliminationTotals
 from derivations.markov.transient import methods
 from derivations.numerics import TooLarge
 from derivations.report import chains, close, identical
@@ -40,7 +40,7 @@ def test_the_default_measures_follow_from_the_chain():
 
 
 def test_only_what_is_asked_for_is_computed(monkeypatch):
-    monkeypatch.setattr(Measures, "long_run", None)
+    monkeypatch.setattr(EliminationTotals, "long_run", None)
     summary = summarise(Chain(UNIT, down=["down"]), {"lam": 2, "mu": 9}, 1, measures=["mttf"])
     assert (summary.values, list(summary.formulas)) == ({"mttf": 0.5}, ["mttf", "mttf_leading"])
     assert summarise(Chain(UNIT, down=["down"]), {"lam": 2}, measures="mttf").notes == []

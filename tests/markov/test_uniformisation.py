@@ -9,7 +9,7 @@ import pytest
 
 from derivations import progress
 from derivations.markov import Chain
-from derivations.markov.sparse import Column, SparseSystem
+from derivations.markov.sparse import CodedColumn, SparseSystem
 from derivations.markov.transient import Mean, means, methods
 from derivations.numerics.intervals import TWELVE_DIGITS, as_mpf
 from derivations.report import close
@@ -60,7 +60,7 @@ def test_every_interval_holds_the_value_that_squaring_finds(kind, in_arrays):
         right = by((methods.SQUARING, {"work": 1e9}), system, asked, times, bits=130)
         if in_arrays:
             system = SparseSystem.of(system)
-            asked = [Mean(Column.of(x), summed) for summed, x in enumerate(weightings)]
+            asked = [Mean(CodedColumn.of(x), summed) for summed, x in enumerate(weightings)]
         for row, right_row in zip(jump_by_jump(system, asked, times), right, strict=True):
             for span, found, expected in zip(spans, row, right_row, strict=True):
                 assert found.value.overlaps(expected.value) if found.method else span > 400
@@ -92,7 +92,9 @@ def test_a_tiny_chance_may_come_from_far_fewer_jumps_than_it_takes_to_settle():
 def units(count, rate):
     """Independent units in arrays, each repaired at the rate 1. Bit k of a state: k has failed."""
     states, bits = np.arange(2**count)[:, None], 1 << np.arange(count)
-    weights = Column((states & bits > 0).ravel().astype(np.int32), [Fraction(rate), Fraction(1)])
+    weights = CodedColumn(
+        (states & bits > 0).ravel().astype(np.int32), [Fraction(rate), Fraction(1)]
+    )
     begins, targets = count * np.arange(2**count + 1), (states ^ bits).ravel().astype(np.int32)
     return SparseSystem(begins, targets, weights, states[:, 0] == 2**count - 1, {0: 1}, {}, {})
 
@@ -101,7 +103,7 @@ def units(count, rate):
 def test_a_chain_in_arrays_needs_no_object_for_a_transition(monkeypatch, rate):
     monkeypatch.setattr(SparseSystem, "as_system", None)
     system, times = units(10, rate), [Fraction(1, 8), Fraction(3), Fraction(10**6)]
-    failed = Column.of_doubles([state.bit_count() for state in range(system.size)])
+    failed = CodedColumn.of_doubles([state.bit_count() for state in range(system.size)])
     asked = [Mean(system.down), Mean(failed), Mean(failed, summed=True)]
     found = means(system, asked, times, TWELVE_DIGITS)
     with mpmath.workdps(40):
@@ -113,8 +115,12 @@ def test_a_chain_in_arrays_needs_no_object_for_a_transition(monkeypatch, rate):
 
 
 def test_probabilities_that_miss_a_sum_of_one_lose_nothing():
-    third = Column.constant(Fraction("0.333333333333"), 9)
-    steps = Column.constant(Fraction(1), 9), Column.constant(Fraction(0), 9), np.zeros(9, bool)
+    third = CodedColumn.constant(Fraction("0.333333333333"), 9)
+    steps = (
+        CodedColumn.constant(Fraction(1), 9),
+        CodedColumn.constant(Fraction(0), 9),
+        np.zeros(9, bool),
+    )
     targets, down = np.tile(np.arange(3, dtype=np.int32), 3), np.arange(3) == 2
     system = SparseSystem(3 * np.arange(4), targets, third, down, {0: 1}, {}, {}, *steps)
     found = jump_by_jump(system, [Mean(down), Mean(down, summed=True)], [3 * 10**9 + 1])

@@ -211,7 +211,10 @@ def in_fractions(links):
     network = Network(links)
     parts = [Part(up, 1 - up) for up in network.link_availabilities()]
     core = make_core(network, [1, 17], parts, {}, {})
-    return core.required.up * frontier.outcome(frontier.Sweep(make_plan(core)), floats=False).up
+    return (
+        core.required.up
+        * frontier.outcome(frontier.FrontierSweep(make_plan(core)), floats=False).up
+    )
 
 
 def test_a_hopeless_network_is_refused_early():

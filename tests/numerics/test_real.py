@@ -11,14 +11,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from derivations.numerics.intervals import as_array
-from derivations.numerics.real import Real
+from derivations.numerics.real import BigFloat
 
-HUGE, TINY = Real("2.5e4000"), Real("-9.9996e-400")
+HUGE, TINY = BigFloat("2.5e4000"), BigFloat("-9.9996e-400")
 
 
 @given(st.floats(allow_subnormal=False), st.sampled_from([".3g", "12.4e", "+.2f", ".1%", ",.0f"]))
 def test_it_formats_as_a_float_does(number, spec):
-    assert format(Real(number + 0.0), spec) == format(number + 0.0, spec)
+    assert format(BigFloat(number + 0.0), spec) == format(number + 0.0, spec)
 
 
 @pytest.mark.parametrize(
@@ -29,9 +29,9 @@ def test_it_formats_as_a_float_does(number, spec):
         (HUGE, "", "2.5e+4000"),
         (TINY, ".3g", "-1e-399"),
         (TINY, ".2f", "-0.00"),
-        (Real("1.23456e-320"), ".6g", "1.23456e-320"),
-        (Real("3e400"), ".0f", "3" + "0" * 400),
-        (Real("7e-12345678901234567890123"), ".1e", "7.0e-12345678901234567890123"),
+        (BigFloat("1.23456e-320"), ".6g", "1.23456e-320"),
+        (BigFloat("3e400"), ".0f", "3" + "0" * 400),
+        (BigFloat("7e-12345678901234567890123"), ".1e", "7.0e-12345678901234567890123"),
     ],
 )
 def test_it_formats_beyond_a_double(number, spec, text):
@@ -39,7 +39,7 @@ def test_it_formats_beyond_a_double(number, spec, text):
 
 
 def test_arithmetic_keeps_the_type_and_the_range():
-    x, plain = Real("1e-200"), mpmath.mpf("1e-200")
+    x, plain = BigFloat("1e-200"), mpmath.mpf("1e-200")
     squares = [x * x, x**2, plain * x, 1e-200 * x, np.float64(1e-200) * x, plain / (1 / x)]
     squares += [
         abs(-x * np.float64(1e-200)),
@@ -49,11 +49,11 @@ def test_arithmetic_keeps_the_type_and_the_range():
     assert {f"{square:.12g}" for square in squares} == {"1e-400"}
     assert isinstance(x, mpmath.mpf)
     assert sp.sympify(HUGE) > 10**4000
-    assert {Real(2): "two"}[2] == "two"
+    assert {BigFloat(2): "two"}[2] == "two"
 
 
 def test_numpy_sees_a_double_only_where_one_holds_the_number():
-    half = Real("0.5")
+    half = BigFloat("0.5")
     assert np.array([half, half]).dtype == (np.ones(2) * half).dtype == float
     assert np.array([half, TINY])[1] == TINY
     assert (np.ones(2) * HUGE)[0] > mpmath.mpf("1e4000")
@@ -69,15 +69,15 @@ def test_closeness():
     assert not np.isclose(HUGE, 2 * HUGE)
     assert not np.isclose(TINY, 2 * TINY, atol=0)
     assert not np.isclose(HUGE, np.inf)
-    assert np.isclose(Real("inf"), np.inf)
-    assert np.isclose([0.5, 0.6], Real("0.5")).tolist() == [True, False]
+    assert np.isclose(BigFloat("inf"), np.inf)
+    assert np.isclose([0.5, 0.6], BigFloat("0.5")).tolist() == [True, False]
 
 
 def test_copies_keep_every_digit_at_any_precision():
-    third = Real("1/3")
+    third = BigFloat("1/3")
     with mpmath.workdps(3):
-        for same in (pickle.loads(pickle.dumps(third)), copy.deepcopy(third), Real("1/3")):
-            assert (type(same), same._mpf_) == (Real, third._mpf_)
+        for same in (pickle.loads(pickle.dumps(third)), copy.deepcopy(third), BigFloat("1/3")):
+            assert (type(same), same._mpf_) == (BigFloat, third._mpf_)
 
 
 def test_an_array_holds_no_false_zero_or_infinity():
@@ -85,4 +85,4 @@ def test_an_array_holds_no_false_zero_or_infinity():
     np.testing.assert_array_equal(doubles, [0, np.nan, np.inf], strict=True)
     for power in (-2000, -1070, 2000):
         mixed = as_array([arb(1), arb((1, power))])
-        assert (mixed.dtype, mixed[1]) == (object, Real(2) ** power)
+        assert (mixed.dtype, mixed[1]) == (object, BigFloat(2) ** power)

@@ -5,7 +5,7 @@ import pytest
 from derivations.bundled import ROOT
 from derivations.errors import InputError
 from derivations.runner import catalog, refresh
-from derivations.runner.batch import Outcome
+from derivations.runner.batch import RunOutcome
 from derivations.runner.refresh import INDEX, RELEASE_SYSTEM, Recording, figure_folder
 from tests.support import write_notebook
 
@@ -44,7 +44,7 @@ def test_a_maintainers_files_stay(tmp_path, monkeypatch):
 
 def test_a_notebook_edited_during_its_run_is_left_alone(tmp_path):
     path = write_notebook(tmp_path / "mine.ipynb", "2")
-    outcome = Outcome(catalog.find(str(path)), write_notebook(tmp_path / "run.ipynb", "1"), {})
+    outcome = RunOutcome(catalog.find(str(path)), write_notebook(tmp_path / "run.ipynb", "1"), {})
     with pytest.raises(InputError, match="edited while it ran"):
         refresh.commit_outputs(outcome)
 

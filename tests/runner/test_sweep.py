@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 from derivations.errors import InputError
 from derivations.runner import catalog
 from derivations.runner.grid import grid
-from derivations.runner.sweep import Sweep
+from derivations.runner.sweep import NotebookSweep
 from tests import in_process
 from tests.support import DERIVE, derive, needs_signals, write_notebook
 
@@ -169,7 +169,7 @@ def test_a_value_named_like_the_varied_parameter_gets_no_second_column_of_that_n
     tmp_path, factor, header
 ):
     notebook = catalog.find("04")
-    sweep = Sweep(notebook, grid(notebook, ["malfunction=1e-5,1/4"], {}), {}, tmp_path)
+    sweep = NotebookSweep(notebook, grid(notebook, ["malfunction=1e-5,1/4"], {}), {}, tmp_path)
     for index, chance in enumerate([1e-5, 0.25]):
         sweep.record(index, {"values": {"malfunction": factor * chance, "mtbf": 1 / chance}})
     assert sweep.table().write(tmp_path).read_text().splitlines()[0] == header

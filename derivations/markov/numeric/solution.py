@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from derivations.displayable import Displayable
 from derivations.errors import InputError
 from derivations.markov.measures import measure_named, nested
-from derivations.numerics.real import Real
+from derivations.numerics.real import BigFloat
 from derivations.results import flattened
 
 T = TypeVar("T")
@@ -77,6 +77,6 @@ def short(number: Any) -> str:
     """A number to six digits, or the size of an array."""
     if getattr(number, "ndim", 0):
         return f"<{number.size:,} values>"
-    text = "None" if number is None else f"{Real(number):.6g}"
+    text = "None" if number is None else f"{BigFloat(number):.6g}"
     # A probability that is not 1 must not look like it.
     return "1.00000" if text == "1" and number != 1 else text

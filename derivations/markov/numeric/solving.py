@@ -18,7 +18,7 @@ from derivations.markov.numeric.dispatch import (
 from derivations.markov.numeric.shapes import flat, numbers_of, solution_of, times_of, varied_name
 from derivations.markov.numeric.solution import Solution
 from derivations.markov.remarks import on_times
-from derivations.markov.system import System
+from derivations.markov.system import NumericChain
 from derivations.markov.transient import chances
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import TWELVE_DIGITS
@@ -48,10 +48,10 @@ def solve(
     -------
     Solution
         A dict by measure, with `notes` and `methods`. Its numbers are mpmath's, of the class
-        `Real`; one that is out of reach is None, one that is not defined is nan, and a note
+        `BigFloat`; one that is out of reach is None, one that is not defined is nan, and a note
         says why. Given an array, each measure is an array
         of that shape, with nan where one is missing. It holds doubles, unless some entry is beyond
-        their range: then it holds `Real` objects. So 0 and inf are always exact. A measure of
+        their range: then it holds `BigFloat` objects. So 0 and inf are always exact. A measure of
         causes, or of several rewards, is a dict of such numbers by their names.
 
     Raises
@@ -98,7 +98,7 @@ def state_probabilities(
     system = evaluated(chain, partial(value_of, values=all_values(chain, values)))
     times, shape = times_of(time)
     if times:
-        system = system if isinstance(system, System) else system.as_system()
+        system = system if isinstance(system, NumericChain) else system.as_system()
         rows = chances(
             system, [{state} for state in range(len(chain.states))], times, TWELVE_DIGITS
         )

@@ -129,7 +129,7 @@ _BLOCK = 96  # columns, which stay in the cache
 _MOST_BYTES = 1.6e9  # in the squares of one matrix
 
 
-class _Matrix(NamedTuple):
+class _DenseMatrix(NamedTuple):
     """The high and low `parts`, the `roundings` in an entry, and how many entries are `filled`.
 
     A vector has a second row, for the radii of the intervals that it was made from.
@@ -153,7 +153,7 @@ class Compiled(Squaring):
         self._require_room(self.halvings + 1)
         self._largest = 1.0
 
-    def matrix(self, rows: Sequence[Vector]) -> _Matrix:
+    def matrix(self, rows: Sequence[Vector]) -> _DenseMatrix:
         """Of Fractions; or of intervals, if there is one row."""
         parts = np.zeros((2, max(len(rows), 2), self.size))
         for i, row in enumerate(rows):
@@ -163,12 +163,12 @@ class Compiled(Squaring):
                     parts[0, 1, j] = _in_two(x.rad())[0]
         return self._made(parts, 1)
 
-    def rows(self, matrix: _Matrix) -> list[Vector]:
+    def rows(self, matrix: _DenseMatrix) -> list[Vector]:
         """Only of a vector."""
         raised = self._raised(matrix) * max(float(matrix.parts[0, 0].sum()), 1)
         return [_intervals(matrix.parts, matrix.roundings, raised)]
 
-    def product(self, left: _Matrix, right: _Matrix) -> _Matrix:
+    def product(self, left: _DenseMatrix, right: _DenseMatrix) -> _DenseMatrix:
         """The zeros of `left` cost nothing."""
         self.spend((left.filled + 1000) * self.size)
         rows, step = _compressed(left.parts), _BLOCK if left.parts.shape[1] > 2 else self.size
@@ -193,7 +193,7 @@ class Compiled(Squaring):
             left = super().powered(left, squares, 1 << top)
         return left
 
-    def series(self, left: _Matrix | None, events: Fraction) -> _Matrix:
+    def series(self, left: _DenseMatrix | None, events: Fraction) -> _DenseMatrix:
         """It runs on the transposes, where the sparse factor comes first."""
         mean = ball(events)
         weights = [(-mean).exp()]
@@ -206,7 +206,9 @@ class Compiled(Squaring):
         total = np.concatenate([block.transpose(0, 2, 1) for block in blocks], 1)
         return self._made(total, roundings + 4 * len(weights))
 
-    def visits(self, matrix: _Matrix, among: Sequence[int], start: Vector, zero: Any) -> Vector:
+    def visits(
+        self, matrix: _DenseMatrix, among: Sequence[int], start: Vector, zero: Any
+    ) -> Vector:
         """By the matrix-tree theorem, the errors of two entries for each state add up."""
         count, others = len(among), sorted(set(range(self.states)).difference(among))
         self.spend(count**2 * self.states / 2)
@@ -227,12 +229,12 @@ class Compiled(Squaring):
     def _jump(self) -> Any:
         return _compressed(self.matrix(self.shifted).parts.transpose(0, 2, 1))
 
-    def _made(self, parts: Any, roundings: float) -> _Matrix:
+    def _made(self, parts: Any, roundings: float) -> _DenseMatrix:
         if parts.shape[1] > 2:
             self._largest = max(self._largest, float(parts[0].max()))
-        return _Matrix(parts, min(roundings, 1 / _ROUNDING), int(np.count_nonzero(parts[0])))
+        return _DenseMatrix(parts, min(roundings, 1 / _ROUNDING), int(np.count_nonzero(parts[0])))
 
-    def _raised(self, matrix: _Matrix) -> float:
+    def _raised(self, matrix: _DenseMatrix) -> float:
         """What raising may have added to an entry of a matrix, by way of a counter and its sum."""
         return FLOOR * matrix.roundings * self.size * self._largest * self._largest
 

@@ -8,11 +8,11 @@ from operator import add, or_
 from typing import Any
 
 from derivations.markov.definitions import Definitions
-from derivations.markov.periodic.propagator import Algebra, Course, Tally
+from derivations.markov.periodic.propagator import Algebra, Course, RewardCounter
 from derivations.markov.periodic.supports import Supports, as_bits, members
 from derivations.markov.steady import Vector
 from derivations.markov.steady.totals import sign_of
-from derivations.markov.system import System
+from derivations.markov.system import NumericChain
 from derivations.numerics import TooLarge
 
 
@@ -24,8 +24,8 @@ class Embedded:
 
     def __init__(
         self,
-        system: System,
-        tallies: Sequence[Tally],
+        system: NumericChain,
+        tallies: Sequence[RewardCounter],
         algebra: Callable[..., Algebra],
         number: Callable[[Any], Any],
     ) -> None:
@@ -131,7 +131,7 @@ class PeriodicTotals(Definitions):
 
     def __init__(
         self,
-        system: System,
+        system: NumericChain,
         algebra: Callable[..., Algebra],
         number: Callable[[Any], Any],
         length: Callable[[Fraction], Any],
@@ -142,16 +142,19 @@ class PeriodicTotals(Definitions):
         self._algebra, self._number, self._length, self._sign = algebra, number, length, sign
         self._zero = number(system.one - system.one)
         # One course counts them all, so that its matrices are multiplied only once.
-        tallies: dict[Hashable, Tally] = {
-            self.time_in(x): Tally(dict.fromkeys(x, system.one)) for x in (self.up, self.down)
+        tallies: dict[Hashable, RewardCounter] = {
+            self.time_in(x): RewardCounter(dict.fromkeys(x, system.one))
+            for x in (self.up, self.down)
         }
         for states in (self.down, *self.causes.values()):
-            tallies[self.moves(self.up, states)] = Tally(into=states)
+            tallies[self.moves(self.up, states)] = RewardCounter(into=states)
         for name, reward in system.rewards.items():
             losses = {s: system.one - system.one - x for s, x in reward.items() if sign(x) < 0}
             gains = {state: x for state, x in reward.items() if state not in losses}
-            tallies |= zip(self.earned(name), (Tally(gains), Tally(losses)), strict=True)
-        tallies[_TWICE] = Tally(of=0)
+            tallies |= zip(
+                self.earned(name), (RewardCounter(gains), RewardCounter(losses)), strict=True
+            )
+        tallies[_TWICE] = RewardCounter(of=0)
         self._tallies, self._numbers = [*tallies.values()], {k: n for n, k in enumerate(tallies)}
 
     @cached_property

@@ -12,11 +12,11 @@ from derivations.markov.periodic.embedded_chain import Embedded, PeriodicTotals
 from derivations.markov.periodic.propagator import (
     Algebra,
     Course,
-    Tally,
+    RewardCounter,
     common_divisor,
     common_period,
 )
-from derivations.markov.system import System
+from derivations.markov.system import NumericChain
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import Finding, ball, refined
 
@@ -31,13 +31,13 @@ _MOST_TICKS = 2**20
 Asked = Sequence[tuple[Mapping[int, Any], bool]]
 
 
-def totals(system: System, bits: int) -> PeriodicTotals:
+def totals(system: NumericChain, bits: int) -> PeriodicTotals:
     """The solver of the measures that need no time, which aims at so many bits."""
     return PeriodicTotals(system, _algebra(system, bits), ball, ball)
 
 
 def means_at(
-    system: System, asked: Asked, times: Sequence[Fraction], bits: int, settled: bool = False
+    system: NumericChain, asked: Asked, times: Sequence[Fraction], bits: int, settled: bool = False
 ) -> list[list[Finding]]:
     """See `transient.means`. If `settled`, time 0 begins a common period in the long run."""
     keys = [(number, time) for number in range(len(asked)) for time in dict.fromkeys(times)]
@@ -46,7 +46,7 @@ def means_at(
 
 
 def chances_at_phases(
-    system: System, parts: Sequence[Set[int]], phases: Sequence[Fraction], bits: int
+    system: NumericChain, parts: Sequence[Set[int]], phases: Sequence[Fraction], bits: int
 ) -> list[list[Finding]]:
     """For each of some `parts` of the states, its long-run chance at each of the `phases`.
 
@@ -57,19 +57,19 @@ def chances_at_phases(
     return means_at(system, asked, [phase % period for phase in phases], bits, settled=True)
 
 
-def state_shares(system: System, count: int, bits: int) -> list[Finding]:
+def state_shares(system: NumericChain, count: int, bits: int) -> list[Finding]:
     """The long-run share of the time in each of its `count` states."""
     period = common_period(system.periodic)
     asked = [({state: 1 / period}, True) for state in range(count)]
     return [row[0] for row in means_at(system, asked, [period], bits, settled=True)]
 
 
-def is_compiled(system: System, bits: int) -> bool:
+def is_compiled(system: NumericChain, bits: int) -> bool:
     """Whether it is solved in double-double numbers, whose rounding error is estimated."""
     return len(system.reachable) > _FEW_STATES and bits <= _COMPILED_BITS
 
 
-def _algebra(system: System, bits: int) -> Callable[..., Algebra]:
+def _algebra(system: NumericChain, bits: int) -> Callable[..., Algebra]:
     tick, shortest = common_divisor(system.periodic), min(system.periodic)
     period = tick if shortest <= _MOST_TICKS * tick else shortest
     if is_compiled(system, bits):
@@ -80,13 +80,15 @@ def _algebra(system: System, bits: int) -> Callable[..., Algebra]:
 
 
 def _attempt(
-    system: System, asked: Asked, settled: bool, keys: list[tuple[int, Fraction]], bits: int
+    system: NumericChain, asked: Asked, settled: bool, keys: list[tuple[int, Fraction]], bits: int
 ) -> Iterator[tuple[tuple[int, Fraction], Finding]]:
     numbers: dict[Fraction, list[int]] = {}
     for number, time in keys:
         numbers.setdefault(time, []).append(number)
     sums = {n: k for k, n in enumerate(sorted({n for n, _ in keys if asked[n][1]}))}
-    chain = Embedded(system, [Tally(asked[n][0]) for n in sums], _algebra(system, bits), ball)
+    chain = Embedded(
+        system, [RewardCounter(asked[n][0]) for n in sums], _algebra(system, bits), ball
+    )
     places, counters = chain.graph.places, chain.graph.counters
     readings = [
         {counters[sums[number]]: arb(1)}

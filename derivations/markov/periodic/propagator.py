@@ -9,7 +9,7 @@ from operator import add
 from typing import Any, NamedTuple
 
 from derivations.markov.steady import Elimination, Vector
-from derivations.markov.system import System
+from derivations.markov.system import NumericChain
 from derivations.numerics import TooLarge
 
 
@@ -69,7 +69,7 @@ class Algebra(ABC):
 MAX_STRETCHES = 20_000
 
 
-class Tally(NamedTuple):
+class RewardCounter(NamedTuple):
     """What a counter gains: `rates` per unit of time, and 1 by a move from up `into` some states.
 
     With `of`, it gains per unit of time what the counter of that number holds.
@@ -98,7 +98,10 @@ class Course:
     """
 
     def __init__(
-        self, system: System, tallies: Sequence[Tally], algebra: Callable[..., Algebra]
+        self,
+        system: NumericChain,
+        tallies: Sequence[RewardCounter],
+        algebra: Callable[..., Algebra],
     ) -> None:
         self._system, self._tallies = system, tallies
         self.states = list(system.reachable)

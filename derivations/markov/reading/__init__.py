@@ -10,7 +10,7 @@ from derivations.files import ReadOptions
 from derivations.files.header import NoHeader
 from derivations.files.matrices import read_matrix
 from derivations.markov.chain import Chain
-from derivations.markov.reading.selectors import Question
+from derivations.markov.reading.selectors import Selection
 from derivations.markov.reading.table import read_transitions
 from derivations.markov.reading.units import agreed_unit
 
@@ -70,7 +70,7 @@ def read_chain(
     ('lambda', 'mu')
     """
     path, options, values = Path(path), options or ReadOptions(), values or {}
-    question = Question(_words(down), _words(up), _words(start), _words(rewards), causes)
+    question = Selection(_words(down), _words(up), _words(start), _words(rewards), causes)
     if path.suffix.lower() in (".sm", ".pm", ".nm", ".prism", ".jani"):
         from derivations.markov.reading.prism import read_model
 
@@ -89,7 +89,7 @@ def read_chain(
     return chain
 
 
-def _read_sheet(path: Path, question: Question, options: ReadOptions) -> Chain:
+def _read_sheet(path: Path, question: Selection, options: ReadOptions) -> Chain:
     try:
         return read_transitions(path, question, options)
     except NoHeader as error:

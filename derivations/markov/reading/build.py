@@ -8,26 +8,26 @@ import numpy as np
 from derivations.markov.arrays import ArrayChain
 from derivations.markov.chain import Chain, Kind, Transition
 from derivations.markov.reading.selectors import Marks
-from derivations.markov.sparse import Column
+from derivations.markov.sparse import CodedColumn
 
 # A chain with more transitions than this is kept in arrays.
 MAX_LISTED = 5000
 
 
-class Moves(NamedTuple):
+class TransitionArrays(NamedTuple):
     """Transitions among `size` states, in any order."""
 
     size: int
     sources: Any
     targets: Any
-    weights: Column
+    weights: CodedColumn
 
 
 def assemble(
-    moves: Moves,
+    moves: TransitionArrays,
     kind: Kind,
     marks: Marks,
-    rewards: Mapping[str, Column],
+    rewards: Mapping[str, CodedColumn],
     by_state: Mapping[int, Any],
     where: str,
     states: Sequence[Any] | None = None,
@@ -38,7 +38,7 @@ def assemble(
     """
     size, sources, targets, weights = _with_loops(moves)
     if by_state:
-        rewards = {**rewards, "": Column.of(by_state.get(state, 0) for state in range(size))}
+        rewards = {**rewards, "": CodedColumn.of(by_state.get(state, 0) for state in range(size))}
     if len(sources) > MAX_LISTED:
         return ArrayChain(
             sources.searchsorted(np.arange(size + 1, dtype=sources.dtype)),
@@ -66,17 +66,17 @@ def assemble(
     )
 
 
-def _with_loops(moves: Moves) -> Moves:
+def _with_loops(moves: TransitionArrays) -> TransitionArrays:
     """In the order of their sources, with a move to itself for each state that has none."""
     size, sources, targets, weights = moves
     if len(stuck := np.flatnonzero(np.bincount(sources, minlength=size) == 0)):
         table = np.append(weights.table, 1) if weights.holds_doubles else [*weights.table, 1]
-        weights = Column(np.append(weights.codes, np.full(len(stuck), len(table) - 1)), table)
+        weights = CodedColumn(np.append(weights.codes, np.full(len(stuck), len(table) - 1)), table)
         sources, targets = np.append(sources, stuck), np.append(targets, stuck)
     if (sources[1:] >= sources[:-1]).all():
-        return Moves(size, sources, targets, weights)
+        return TransitionArrays(size, sources, targets, weights)
     order = sources.argsort(kind="stable")
-    return Moves(size, sources[order], targets[order], weights[order])
+    return TransitionArrays(size, sources[order], targets[order], weights[order])
 
 
 def _mask(numbers: set[int], size: int) -> Any:

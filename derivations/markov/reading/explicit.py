@@ -14,21 +14,21 @@ from derivations.files.messages import shortened
 from derivations.files.tables import MAX_BYTES
 from derivations.markov.arrays import Lazy
 from derivations.markov.chain import MAX_STATES, SUM_TOLERANCE, Chain, PrismReading
-from derivations.markov.reading.build import Moves, assemble
+from derivations.markov.reading.build import TransitionArrays, assemble
 from derivations.markov.reading.matrix import Sums
 from derivations.markov.reading.prism.conditions import ModelNames, Titles
 from derivations.markov.reading.prism.program import Program, Variable, kind_of
-from derivations.markov.reading.prism.states import Layout, States
+from derivations.markov.reading.prism.states import Layout, PackedStates
 from derivations.markov.reading.prism.terms import Scope
-from derivations.markov.reading.selectors import ListedNames, Question
-from derivations.markov.sparse import Column
+from derivations.markov.reading.selectors import ListedNames, Selection
+from derivations.markov.sparse import CodedColumn
 
 _TYPE = re.compile(r"^\s*(?:#.*?\b)?(ctmc|dtmc|mdp)\b", re.IGNORECASE | re.MULTILINE)
 # More different numbers than this are kept as doubles.
 _MAX_EXACT = 20_000
 
 
-def read_explicit(path: Path, question: Question, encoding: str | None) -> Chain:
+def read_explicit(path: Path, question: Selection, encoding: str | None) -> Chain:
     """The chain whose states are 0, 1 and so on."""
     text = read_text(path, MAX_BYTES, encoding)
     stated = _TYPE.search(text[:1000])
@@ -44,7 +44,9 @@ def read_explicit(path: Path, question: Question, encoding: str | None) -> Chain
             )
     misses = abs(sums.rows[moves.sources] - 1).max(initial=0) > float(SUM_TOLERANCE) / 2
     if kind == "discrete" and sums.are_probabilities and misses:
-        moves = moves._replace(weights=Column.of_doubles(sums.values / sums.rows[moves.sources]))
+        moves = moves._replace(
+            weights=CodedColumn.of_doubles(sums.values / sums.rows[moves.sources])
+        )
         notes.append("probabilities that miss a sum of 1 by a rounding are rescaled")
     states = Lazy(moves.size, str)
     beside = [x for x in map(path.with_suffix, (".lab", ".sta")) if x.is_file()]
@@ -65,7 +67,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
     return ((n, line) for n, line in numbered if line.strip() and not line.lstrip().startswith("#"))
 
 
-def _moves(path: Path, text: str) -> Moves:
+def _moves(path: Path, text: str) -> TransitionArrays:
     lines, cells, codes = _lines(text), array("i"), dict[str, int]()
     number, line = next(lines, (1, ""))
     counts = re.fullmatch(r"\s*(?:([0-9]{1,18})\s+([0-9]{1,18})|[cd]tmc)\s*", line, re.IGNORECASE)
@@ -102,7 +104,7 @@ def _moves(path: Path, text: str) -> Moves:
     is_exact = len(codes) <= _MAX_EXACT or "/" in text
     table = list(map(parse_number, codes)) if is_exact else np.array(list(codes), float)
     size = size if counts[1] else int(max(sources.max(), targets.max())) + 1
-    return Moves(size, sources, targets, Column(weights, table))
+    return TransitionArrays(size, sources, targets, CodedColumn(weights, table))
 
 
 class _NumberedNames(ModelNames):
@@ -132,7 +134,7 @@ def _described(paths: list[Path], size: int, encoding: str | None) -> ModelNames
     words = np.zeros((size, layout.width), np.int64)
     for field in layout.fields:
         words[:, field.word] |= (columns[field.name] - np.int64(field.low)) << field.shift
-    return _NumberedNames(States(layout, words))
+    return _NumberedNames(PackedStates(layout, words))
 
 
 def _labels(header: str, rows: list[list[str]], size: int) -> dict[str, Any]:

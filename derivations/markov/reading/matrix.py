@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from derivations.errors import InputError, unknown_name
-from derivations.files.matrices import Sheet
+from derivations.files.matrices import MatrixSheet
 from derivations.markov.chain import SUM_TOLERANCE, Chain, Kind, Transition
 from derivations.markov.entries import as_entry, names_in, value_of
-from derivations.markov.reading.build import Moves, assemble
-from derivations.markov.reading.selectors import ListedNames, Marks, Question
+from derivations.markov.reading.build import TransitionArrays, assemble
+from derivations.markov.reading.selectors import ListedNames, Marks, Selection
 from derivations.markov.reading.table import PLACEHOLDERS
-from derivations.markov.sparse import Column
+from derivations.markov.sparse import CodedColumn
 from derivations.results import format_value
 
 _TOLERANCE = float(SUM_TOLERANCE)
@@ -60,9 +60,9 @@ def from_matrix(
     def numbered(members: Iterable[Hashable]) -> set[int]:
         return set(map(number, [members] if isinstance(members, str | int) else members))
 
-    def column(entries: Mapping[Any, Any]) -> Column:
+    def column(entries: Mapping[Any, Any]) -> CodedColumn:
         numbered(entries)
-        return Column.of(entries.get(state, 0) for state in names)
+        return CodedColumn.of(entries.get(state, 0) for state in names)
 
     chances = start if isinstance(start, Mapping) else {names[0] if start is None else start: 1}
     marks = Marks(
@@ -80,7 +80,7 @@ def from_matrix(
     return chain
 
 
-def from_sheet(sheet: Sheet, path: Path, question: Question) -> Chain:
+def from_sheet(sheet: MatrixSheet, path: Path, question: Selection) -> Chain:
     """The chain of the matrix in a file."""
     states, parsed, cells = sheet.states, cache(as_entry), []
     numbers = {state: number for number, state in enumerate(states)}
@@ -119,14 +119,14 @@ def without_diagonal(transitions: list[Transition], states: Sequence[Any]) -> li
     return [x for x in transitions if x not in negative]
 
 
-def _listed_moves(size: int, cells: Sequence[tuple[int, int, Any]]) -> Moves:
+def _listed_moves(size: int, cells: Sequence[tuple[int, int, Any]]) -> TransitionArrays:
     sources, targets = (np.array([cell[end] for cell in cells], np.int32) for end in (0, 1))
-    return Moves(size, sources, targets, Column.of(cell[2] for cell in cells))
+    return TransitionArrays(size, sources, targets, CodedColumn.of(cell[2] for cell in cells))
 
 
 def _interpreted(
-    moves: Moves, states: Sequence[Any], kind: Kind | None, where: Callable[[int], str]
-) -> tuple[Moves, Kind, list[str]]:
+    moves: TransitionArrays, states: Sequence[Any], kind: Kind | None, where: Callable[[int], str]
+) -> tuple[TransitionArrays, Kind, list[str]]:
     """A matrix's transitions, its kind unless that is given, and notes on what was assumed."""
     sums, notes = Sums(moves), []
     if kind is None:
@@ -155,7 +155,7 @@ def _interpreted(
             f"{where(source)}: the entry from {states[source]!r} to {states[target]!r} is negative"
         )
     return (
-        Moves(moves.size, moves.sources[kept], moves.targets[kept], moves.weights[kept]),
+        TransitionArrays(moves.size, moves.sources[kept], moves.targets[kept], moves.weights[kept]),
         kind,
         notes,
     )
@@ -164,7 +164,7 @@ def _interpreted(
 class Sums:
     """The sums along a matrix, in doubles. Each name has a small value that is like no other's."""
 
-    def __init__(self, moves: Moves) -> None:
+    def __init__(self, moves: TransitionArrays) -> None:
         size, sources, targets, weights = moves
         table, has_names = weights.table, np.zeros(len(weights.table), bool)
         if not weights.holds_doubles:
@@ -205,7 +205,7 @@ def _double(entry: Any, sample: Mapping[str, Fraction]) -> float:
     return float(max(-1e300, min(value_of(entry, sample), 1e300)))
 
 
-def _moves(matrix: Any) -> Moves:
+def _moves(matrix: Any) -> TransitionArrays:
     is_sparse = hasattr(matrix, "tocoo")
     if not is_sparse:
         is_array = hasattr(matrix, "dtype") or hasattr(matrix, "dtypes")
@@ -223,9 +223,11 @@ def _moves(matrix: Any) -> Moves:
         sources, targets = np.nonzero(matrix != 0)
         values = matrix[sources, targets]
     if values.dtype.kind not in "fiu":
-        return Moves(shape[0], sources, targets, Column.of(map(as_entry, values.tolist())))
+        return TransitionArrays(
+            shape[0], sources, targets, CodedColumn.of(map(as_entry, values.tolist()))
+        )
     if not np.isfinite(values).all():
         raise InputError("the matrix holds NaN or an infinity")
     # A single-precision 0.1 means the decimal too.
     doubles = values.astype(str) if values.itemsize < 8 else values
-    return Moves(shape[0], sources, targets, Column.of_doubles(doubles))
+    return TransitionArrays(shape[0], sources, targets, CodedColumn.of_doubles(doubles))

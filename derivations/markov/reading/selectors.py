@@ -60,7 +60,7 @@ class ListedNames:
 
 @dataclass
 class Marks:
-    """The answers to a `Question`, by state number."""
+    """The answers to a `Selection`, by state number."""
 
     down: set[int]
     start: dict[int, Any]
@@ -85,7 +85,7 @@ class Marks:
 
 
 @dataclass(frozen=True)
-class Question:
+class Selection:
     """What is asked of a file, in the words of the command line."""
 
     down: Sequence[str] = ()
@@ -134,7 +134,7 @@ class Question:
                 raise error from None
         return _only(found, self.start[0])
 
-    def split_rewards(self, structures: Sequence[str]) -> tuple[list[str], "Question"]:
+    def split_rewards(self, structures: Sequence[str]) -> tuple[list[str], "Selection"]:
         """Those of a file's reward `structures` that are asked for, and the other words."""
         if isinstance(self.rewards, Mapping):
             return [], self

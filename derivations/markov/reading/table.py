@@ -11,10 +11,10 @@ from derivations.errors import InputError, InputWarning, unknown_name
 from derivations.files import Column, ReadOptions, parse_expression, read_table, warn_similar_names
 from derivations.files.header import heading
 from derivations.files.messages import shortened, warn, warn_of_each
-from derivations.files.tables import Row, Table
+from derivations.files.tables import Table, TableRow
 from derivations.files.units import Unit, parse_unit, split_unit
 from derivations.markov.chain import MAX_NAMES, MAX_STATES, Chain, Kind, Transition
-from derivations.markov.reading.selectors import ListedNames, Question, composed
+from derivations.markov.reading.selectors import ListedNames, Selection, composed
 from derivations.markov.reading.units import scaled, settle_units, unit_in
 
 _EVERY = Column("every", required=False, numeric=True)
@@ -58,7 +58,7 @@ def settle_periods(table: Table, time_unit: str | None) -> tuple[str | None, lis
     return time_unit, notes
 
 
-def _split_off_unit(row: Row, default: str) -> Unit | None:
+def _split_off_unit(row: TableRow, default: str) -> Unit | None:
     """The unit that is taken from a cell such as "6 months"; or the row's, or the heading's."""
     row.cells["every"], own = split_unit(cell := row["every"])
     text = cell if own else row["unit"] or default
@@ -94,7 +94,7 @@ PLACEHOLDERS = {
 }  # fmt: skip
 
 
-def read_transitions(path: Path, question: Question, options: ReadOptions) -> Chain:
+def read_transitions(path: Path, question: Selection, options: ReadOptions) -> Chain:
     """The chain in a table."""
     table = read_table(path, _COLUMNS, options, max_states=MAX_STATES)
     present = tuple(name for name in ("rate", "probability", "dwell") if name in table.columns)
@@ -132,7 +132,7 @@ def read_transitions(path: Path, question: Question, options: ReadOptions) -> Ch
     return chain
 
 
-def _spellings(path: Path, rows: list[Row]) -> dict[str, str]:
+def _spellings(path: Path, rows: list[TableRow]) -> dict[str, str]:
     """The first spelling of each state, in order of appearance."""
     states = dict.fromkeys(row[end] for row in rows for end in ("from", "to"))
     if len(states) > MAX_STATES:
@@ -143,7 +143,7 @@ def _spellings(path: Path, rows: list[Row]) -> dict[str, str]:
     return spellings
 
 
-def _check_entries(path: Path, rows: list[Row], columns: list[str]) -> None:
+def _check_entries(path: Path, rows: list[TableRow], columns: list[str]) -> None:
     """Count the names before the slow work of parsing every cell."""
     entries = {row[name]: row.where for row in reversed(rows) for name in columns}
     words: set[str] = set()
@@ -171,7 +171,7 @@ def _without_diagonal(transitions: list[Transition], states: list[str]) -> list[
     return without_diagonal(transitions, states)
 
 
-def _refuse_units(first: Row) -> None:
+def _refuse_units(first: TableRow) -> None:
     """A row of units, such as `-,-,1/h`, would become the start state."""
     if first["from"] == first["to"] and first["from"].lower() in ("-", "–", "[-]", "text", "state"):
         raise InputError(
@@ -179,7 +179,7 @@ def _refuse_units(first: Row) -> None:
         )
 
 
-def _transition(row: Row, columns: tuple[str, ...]) -> Transition:
+def _transition(row: TableRow, columns: tuple[str, ...]) -> Transition:
     for name in ("from", "to", *(() if row["every"] else columns)):
         if not row[name]:
             raise InputError(f"{row.where}: the cell {name!r} is empty")

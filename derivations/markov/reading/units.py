@@ -8,7 +8,7 @@ from pathlib import Path
 from derivations.errors import InputError
 from derivations.files import parse_expression
 from derivations.files.messages import shortened, warn
-from derivations.files.tables import Row, Table
+from derivations.files.tables import Table, TableRow
 from derivations.files.units import Unit, parse_unit
 
 
@@ -91,7 +91,7 @@ def _settle(table: Table, columns: Sequence[str], default: str) -> tuple[str | N
     return "h", [f"the {kind} in {', '.join(stated)} are converted, and times are in hours{year}"]
 
 
-def scaled(row: Row, column: str, factor: Fraction) -> str:
+def scaled(row: TableRow, column: str, factor: Fraction) -> str:
     """The text of a cell times a factor."""
     try:
         return f"({parse_expression(row[column])})*{factor}"

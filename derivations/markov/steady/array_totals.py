@@ -16,7 +16,7 @@ from flint import arb
 
 from derivations.errors import InputError
 from derivations.markov.definitions import Definitions
-from derivations.markov.sparse import Column, SparseSystem, reached
+from derivations.markov.sparse import CodedColumn, SparseSystem, reached
 from derivations.markov.steady import ELIMINATION
 from derivations.markov.steady.balance_equations import Links
 from derivations.markov.steady.gauss_seidel import iterated
@@ -258,7 +258,9 @@ class SparseTotals(Definitions):
     @cached_property
     def _initial(self) -> Bounded:
         initial = self.system.initial
-        return _each(Column.of(initial.values())).summed(np.array(list(initial)), self.system.size)
+        return _each(CodedColumn.of(initial.values())).summed(
+            np.array(list(initial)), self.system.size
+        )
 
     @cached_property
     def _times(self) -> Bounded:
@@ -344,5 +346,5 @@ class SparseTotals(Definitions):
         return sources[chosen], places.clip(0)[system.targets[chosen]], system.weights.codes[chosen]
 
 
-def _each(column: Column) -> Bounded:
+def _each(column: CodedColumn) -> Bounded:
     return Bounded(column.double_doubles()[column.codes])

@@ -47,7 +47,10 @@ class CompiledElimination:
         by_source = np.argsort(sources, kind="stable")
         weights = [weight for row in rows.values() for weight in row.values()]
         self._links = sources[by_source], targets[by_source]
-        self._weights, self._point = _Column([weights[link] for link in by_source.tolist()]), 0
+        self._weights, self._point = (
+            _IntervalColumn([weights[link] for link in by_source.tolist()]),
+            0,
+        )
         self._given = self._weights.at(0)
         self._rank, self._start = rank, int(rank[place[start]])
         self.size, self.operations = _costs(self._pattern)
@@ -102,17 +105,17 @@ class CompiledElimination:
     def _factors(self) -> Any:
         return _factorise(self._pattern, (*self._links, self._given), self._vector(self._exits))
 
-    def column(self, entries: Any) -> "_Column":
+    def column(self, entries: Any) -> "_IntervalColumn":
         """Numbers by state in the form that any point can use, which stands in for them."""
-        if isinstance(entries, _Column):
+        if isinstance(entries, _IntervalColumn):
             return entries
-        return _Column([entries.get(state, self._zero) for state in self._states])
+        return _IntervalColumn([entries.get(state, self._zero) for state in self._states])
 
     def _vector(self, entries: Any) -> Any:
         return self.column(entries).at(self._point)
 
 
-class _Column:
+class _IntervalColumn:
     """Intervals, or batches of them. Equal ones are usually one object, and are converted once."""
 
     def __init__(self, numbers: list[Any]) -> None:

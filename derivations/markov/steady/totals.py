@@ -8,7 +8,7 @@ from typing import Any
 from derivations.errors import InputError
 from derivations.markov.definitions import Definitions
 from derivations.markov.steady import Factorise, Factors, Vector
-from derivations.markov.system import System
+from derivations.markov.system import NumericChain
 from derivations.numerics import TooLarge
 from derivations.numerics.batch import Batch
 
@@ -19,12 +19,12 @@ def sign_of(number: Any) -> int:
     return all(x > 0 for x in members) - all(x < 0 for x in members)
 
 
-class Measures(Definitions):
+class EliminationTotals(Definitions):
     """The measures of a system, in the type of number that it holds, which may be `exact`."""
 
     def __init__(
         self,
-        system: System,
+        system: NumericChain,
         factorise: Factorise,
         *,
         exact: bool = False,

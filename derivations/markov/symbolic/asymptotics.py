@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from derivations.markov.system import Step, System
+from derivations.markov.system import NumericChain, Step
 from derivations.markov.transforms import NotDetermined
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.numerics.rational import Rational
@@ -18,7 +18,7 @@ from derivations.numerics.rational import Rational
 _RARE = Fraction(1, 10)
 
 
-def rate_variables(system: System) -> list[int]:
+def rate_variables(system: NumericChain) -> list[int]:
     """The places of those that only ever scale a rate: λ, but not c, in (1 − c)λ."""
     weights, places = _weights(system), range(len(system.one.field.variables) * system.continuous)
     return [
@@ -28,7 +28,7 @@ def rate_variables(system: System) -> list[int]:
     ]
 
 
-def is_scaled(system: System) -> bool:
+def is_scaled(system: NumericChain) -> bool:
     """If all names are rates, one can be the unit of time, which saves a variable."""
     ones = [1] * len(system.one.field.variables)
     others = (x for vector in (system.initial, *system.rewards.values()) for x in vector.values())
@@ -43,7 +43,7 @@ def plain_names(variables: list[Any]) -> set[str]:
     return set(map(str, variables)) - inside
 
 
-def rare_names(system: System) -> dict[str, int]:
+def rare_names(system: NumericChain) -> dict[str, int]:
     """A failure brings a down state nearer, and a repair the start; see `Formulas.rare_names`."""
     variables, rates = system.one.field.variables, rate_variables(system)
     depth = system.reachable
@@ -67,7 +67,7 @@ def rare_names(system: System) -> dict[str, int]:
     return rare or _short_periods(system, plain)
 
 
-def _short_periods(system: System, names: set[str]) -> dict[str, int]:
+def _short_periods(system: NumericChain, names: set[str]) -> dict[str, int]:
     """The name of which each period is a multiple, or a multiple of the inverse."""
     variables = system.one.field.variables
     for variable in (x for x in variables if str(x) in names):
@@ -79,7 +79,7 @@ def _short_periods(system: System, names: set[str]) -> dict[str, int]:
     return {}
 
 
-def rare_at(system: System, names: Collection[str], point: list[Fraction]) -> list[str]:
+def rare_at(system: NumericChain, names: Collection[str], point: list[Fraction]) -> list[str]:
     """Those of the rare `names` that are small where the variables have the values of `point`.
 
     A failure is measured against the other moves from its state that hold no rare name, or for
@@ -100,7 +100,7 @@ def rare_at(system: System, names: Collection[str], point: list[Fraction]) -> li
     return [x for x in names if ratios[x] <= _RARE] or [x for x in names if ratios[x] < 1]
 
 
-def _is_failure(system: System, state: int, step: Step) -> bool:
+def _is_failure(system: NumericChain, state: int, step: Step) -> bool:
     left = system.steps_to_down
     return left.get(step.target, math.inf) < left.get(state, 0)
 
@@ -113,12 +113,12 @@ def _value(function: Rational, point: list[Fraction]) -> Fraction:
     return Fraction(above, below)
 
 
-def _weights(system: System) -> list[Any]:
+def _weights(system: NumericChain) -> list[Any]:
     return list({id(step.weight): step.weight for row in system.steps for step in row}.values())
 
 
 @dataclass(frozen=True, eq=False)
-class Leading:
+class LeadingTerm:
     """A `term` of some `order` in a small ε, plus higher orders that are not known.
 
     Of one that `is_faint` only the order is known: it has a factor such as exp(−μT), which is
@@ -130,7 +130,7 @@ class Leading:
     is_faint: bool = False
 
     @classmethod
-    def of(cls, function: Rational, weights: Sequence[int]) -> "Leading":
+    def of(cls, function: Rational, weights: Sequence[int]) -> "LeadingTerm":
         """What remains of a function as ε → 0, if each variable gains a factor ε**weight."""
         term = function.leading(weights)
         return cls(term, term.degree(weights) or 0)
@@ -138,7 +138,7 @@ class Leading:
     def __eq__(self, other: object) -> bool:
         return other == 0 and self.term == 0
 
-    def __add__(self, other: "Leading") -> "Leading":
+    def __add__(self, other: "LeadingTerm") -> "LeadingTerm":
         if self == 0 or other == 0:
             return other if self == 0 else self
         if self.order != other.order:
@@ -147,20 +147,20 @@ class Leading:
             return other if self.is_faint else self
         if (total := self.term + other.term) == 0:
             raise TooLarge(OF_NO_USE)
-        return Leading(total, self.order)
+        return LeadingTerm(total, self.order)
 
-    def __sub__(self, other: "Leading") -> "Leading":
+    def __sub__(self, other: "LeadingTerm") -> "LeadingTerm":
         if self is other:
-            return Leading(self.term - other.term, 0)
+            return LeadingTerm(self.term - other.term, 0)
         return self + replace(other, term=other.term.field.constant(0) - other.term)
 
-    def __mul__(self, other: "Leading") -> "Leading":
-        return Leading(
+    def __mul__(self, other: "LeadingTerm") -> "LeadingTerm":
+        return LeadingTerm(
             self.term * other.term, self.order + other.order, self.is_faint or other.is_faint
         )
 
-    def __truediv__(self, other: "Leading") -> "Leading":
-        return Leading(self.term / other.known(), self.order - other.order, self.is_faint)
+    def __truediv__(self, other: "LeadingTerm") -> "LeadingTerm":
+        return LeadingTerm(self.term / other.known(), self.order - other.order, self.is_faint)
 
     def known(self) -> Rational:
         """The term, unless it is faint."""

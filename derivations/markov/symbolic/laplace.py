@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from derivations.markov.measures import Measure
-from derivations.markov.system import System
+from derivations.markov.system import NumericChain
 from derivations.markov.transforms import generating_function, has_fixed_dwells, laplace_transform
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.numerics.rational import Rational
@@ -19,7 +19,7 @@ class Transform(NamedTuple):
     tick: Fraction | None
 
     @classmethod
-    def of(cls, system: System, measure: Measure) -> "Transform":
+    def of(cls, system: NumericChain, measure: Measure) -> "Transform":
         """That of what the measure counts at a time. The field's last variable is for s or z."""
         if len(system.reachable.keys() - system.down) > MAX_TIME_FUNCTION_STATES:
             raise TooLarge(OF_NO_USE)

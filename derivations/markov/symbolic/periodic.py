@@ -22,16 +22,16 @@ from derivations.markov.measures import MEASURES, Measure
 from derivations.markov.periodic.embedded_chain import PeriodicTotals
 from derivations.markov.periodic.propagator import Algebra, common_divisor, common_period
 from derivations.markov.steady import Elimination, Vector
-from derivations.markov.symbolic.asymptotics import Leading
+from derivations.markov.symbolic.asymptotics import LeadingTerm
 from derivations.markov.symbolic.laplace import Transform
 from derivations.markov.symbolic.residues import partial_fractions, pole_at_zero
-from derivations.markov.system import System
+from derivations.markov.system import NumericChain
 from derivations.markov.transforms import NotDetermined
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.numerics.rational import Field, Rational, factors_of
 
 
-def in_own_unit(system: System) -> tuple[System, Rational]:
+def in_own_unit(system: NumericChain) -> tuple[NumericChain, Rational]:
     """A system of rational functions with Fractions for periods, and the time that 1 stands for."""
     unit = next(iter(system.periodic))
     periodic = {(period / unit).as_fraction(): moves for period, moves in system.periodic.items()}
@@ -40,7 +40,7 @@ def in_own_unit(system: System) -> tuple[System, Rational]:
     return replace(system, periodic=periodic), unit
 
 
-def characteristic(system: System) -> Rational:
+def characteristic(system: NumericChain) -> Rational:
     """det(s − Q) of the rates alone, where s is the field's last variable."""
     field = system.one.field
     s = field.variable(len(field.variables) - 1)
@@ -190,7 +190,7 @@ class OpenField(Field):
         return self.variables[index].as_base_exp()[1]
 
 
-def exact_totals(system: System, sign: Callable[[Rational], int]) -> PeriodicTotals:
+def exact_totals(system: NumericChain, sign: Callable[[Rational], int]) -> PeriodicTotals:
     """The solver of a system over an `OpenField`."""
     system, unit = in_own_unit(system)
     tick = common_divisor(system.periodic)
@@ -264,7 +264,7 @@ MAX_LEADING_STATES = 150
 _LEAST_EXPONENT = 3
 
 
-def leading_totals(system: System, weights: Sequence[int]) -> tuple[PeriodicTotals, bool]:
+def leading_totals(system: NumericChain, weights: Sequence[int]) -> tuple[PeriodicTotals, bool]:
     """The solver as each variable gains a factor ε**weight, and whether it leaves out a decay.
 
     The field's last variable is for s.
@@ -272,10 +272,10 @@ def leading_totals(system: System, weights: Sequence[int]) -> tuple[PeriodicTota
     if len(system.reachable) > MAX_LEADING_STATES:
         raise TooLarge
     system, period = in_own_unit(system)
-    of = partial(Leading.of, weights=weights)
+    of = partial(LeadingTerm.of, weights=weights)
     system, unit = system.mapped(of), of(period)
 
-    def length(time: Fraction) -> Leading:
+    def length(time: Fraction) -> LeadingTerm:
         return unit * of(period.field.constant(time))
 
     zero, decays = system.one - system.one, False
@@ -311,7 +311,7 @@ def as_sum_of_times(term: Any, rare: Collection[str], periods: Set[str]) -> Any:
 
 
 class _Polynomials(Flows):
-    def __init__(self, rates: list[Vector], states: int, unit: Leading) -> None:
+    def __init__(self, rates: list[Vector], states: int, unit: LeadingTerm) -> None:
         super().__init__(rates, states)
         self._unit, self._field = unit, unit.term.field
 
@@ -324,19 +324,19 @@ class _Polynomials(Flows):
             parts = enumerate(pole_at_zero(transform))
             return sum((x * time**k / constant(math.factorial(k)) for k, x in parts), constant(0))
 
-        def inverted(transform: Leading) -> Leading:
+        def inverted(transform: LeadingTerm) -> LeadingTerm:
             term, order = polynomial(transform.term), transform.order - self._unit.order
-            return Leading(constant(1), order, True) if term == 0 else Leading(term, order)
+            return LeadingTerm(constant(1), order, True) if term == 0 else LeadingTerm(term, order)
 
         return [{j: inverted(x) for j, x in row.items()} for row in self._transforms]
 
     @cached_property
     def _transforms(self) -> list[Vector]:
         s = self._field.variable(len(self._field.variables) - 1)
-        return self.resolvent(Leading(s, -self._unit.order))
+        return self.resolvent(LeadingTerm(s, -self._unit.order))
 
 
-def renewed_formula(system: System, measure: Measure, time: Any) -> Any:
+def renewed_formula(system: NumericChain, measure: Measure, time: Any) -> Any:
     """Some whole periods, all alike, and a part of one. The system is as for `Transform`."""
     (period, moves), *others = system.periodic.items()
     within = replace(system, periodic={})

@@ -14,15 +14,15 @@ from derivations.markov.measures import Measure
 from derivations.markov.periodic.embedded_chain import PeriodicTotals
 from derivations.markov.periodic.supports import Supports
 from derivations.markov.steady import Elimination
-from derivations.markov.steady.totals import Measures
+from derivations.markov.steady.totals import EliminationTotals
 from derivations.markov.symbolic import asymptotics
-from derivations.markov.symbolic.asymptotics import Leading
+from derivations.markov.symbolic.asymptotics import LeadingTerm
 from derivations.markov.symbolic.bareiss import PackedElimination
 from derivations.markov.symbolic.laplace import Transform
 from derivations.markov.symbolic.lumping import lumped
 from derivations.markov.symbolic.periodic import characteristic, in_own_unit
 from derivations.markov.symbolic.rational_chain import check_sums, system_in, variables_of
-from derivations.markov.system import System
+from derivations.markov.system import NumericChain
 from derivations.markov.transforms import NotDetermined
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.numerics.rational import MAX_TERMS, Field, Rational
@@ -43,8 +43,8 @@ class Derivation:
         check_sums(chain, self.system)
         # A rational function, or the error that stands in its place.
         self.known: dict[Measure, Any] = {}
-        self._reduced: dict[Any, System] = {}
-        self._solvers: dict[Any, Measures] = {}
+        self._reduced: dict[Any, NumericChain] = {}
+        self._solvers: dict[Any, EliminationTotals] = {}
         self._transforms: dict[Any, Transform] = {}
         # A solver of the periodic moves, and its field.
         self._periodic: dict[Any, tuple[Definitions, Field]] = {}
@@ -57,7 +57,7 @@ class Derivation:
     def as_given(self) -> Definitions:
         """A solver whose states are the chain's, to be asked of its graph."""
         if not self.system.periodic:
-            return Measures(self.system, Elimination)
+            return EliminationTotals(self.system, Elimination)
         return PeriodicTotals(in_own_unit(self.system)[0], Supports, lambda x: x, Fraction, _sign)
 
     def is_periodic(self, measure: Measure) -> bool:
@@ -125,7 +125,7 @@ class Derivation:
         system = self._with_s(measure)
         return system.one / characteristic(system)
 
-    def _with_s(self, measure: Measure, field: Field | None = None) -> System:
+    def _with_s(self, measure: Measure, field: Field | None = None) -> NumericChain:
         """The smallest system for a measure, over a field whose last variable is for s."""
         import sympy
 
@@ -176,22 +176,24 @@ class Derivation:
         is_scaled = asymptotics.is_scaled(system)
         if (key := _question(measure)) not in self._solvers:
             scaled = system.mapped(Rational.at_unit_scale) if is_scaled else system
-            self._solvers[key] = Measures(scaled, PackedElimination, exact=True, sign=_sign)
+            self._solvers[key] = EliminationTotals(
+                scaled, PackedElimination, exact=True, sign=_sign
+            )
         # The mean time to failure is the formula most asked for, and worth a longer wait.
         self._field.renew_budget(8 if measure.name == "mttf" else 1)
         function: Rational = self._solvers[key].of(measure)
         degree = -measure.time_power * (2 if measure.squared else 1)
         return function.with_scale(degree) if is_scaled else function
 
-    def _leading_solver(self, measure: Measure, weights: tuple[int, ...]) -> Measures:
+    def _leading_solver(self, measure: Measure, weights: tuple[int, ...]) -> EliminationTotals:
         if (key := (_question(measure), weights)) not in self._solvers:
-            system = self._reduced_for(measure).mapped(partial(Leading.of, weights=weights))
+            system = self._reduced_for(measure).mapped(partial(LeadingTerm.of, weights=weights))
             # While a state still has its repairs, they are all that remains of its total.
             inwards = partial(Elimination, max_paths=_MAX_LEADING_PATHS, depth=system.reachable)
-            self._solvers[key] = Measures(system, inwards, sign=lambda _: 0)
+            self._solvers[key] = EliminationTotals(system, inwards, sign=lambda _: 0)
         return self._solvers[key]
 
-    def _reduced_for(self, measure: Measure) -> System:
+    def _reduced_for(self, measure: Measure) -> NumericChain:
         if (key := _question(measure)) not in self._reduced:
             self._reduced[key] = lumped(_asking(self.system, measure))
         return self._reduced[key]
@@ -202,7 +204,7 @@ def _question(measure: Measure) -> tuple[bool, str, str]:
     return measure.until_failure, measure.of, measure.part
 
 
-def _asking(system: System, measure: Measure) -> System:
+def _asking(system: NumericChain, measure: Measure) -> NumericChain:
     """The system without what has no say in a measure, so that more of its states are alike."""
     kept: dict[str, Any] = {"rewards": {}, "causes": {}}
     if measure.of != "down":

@@ -12,7 +12,7 @@ from flint import arb, arb_poly, ctx, fmpz_poly
 
 from derivations.markov.transforms import generating_function
 from derivations.markov.transient.problem import Answers, Mean, Times
-from derivations.markov.transient.semi_markov import TOO_MANY_INSTANTS, Moves
+from derivations.markov.transient.semi_markov import TOO_MANY_INSTANTS, DrawnMoves
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import ball
 from derivations.numerics.precision import precision
@@ -24,7 +24,7 @@ _MAX_PACKED_BITS = 30_000_000
 
 
 def by_series(
-    moves: Moves,
+    moves: DrawnMoves,
     asked: list[Mean],
     times: Times,
     bits: int,

@@ -39,7 +39,7 @@ _STEP, _MOST = 2.0**-_SPAN, 2.0**32
 _LEAST = _MOST * _STEP
 
 
-class Matrix(NamedTuple):
+class SparseRows(NamedTuple):
     """Row i has the entries from `begins[i]` to `begins[i + 1]`, as `codes` into a `table`."""
 
     begins: Any
@@ -48,7 +48,7 @@ class Matrix(NamedTuple):
     table: Any
 
     @classmethod
-    def of(cls, count: int, rows: Any, columns: Any, codes: Any, table: Any) -> "Matrix":
+    def of(cls, count: int, rows: Any, columns: Any, codes: Any, table: Any) -> "SparseRows":
         """So many rows, from entries in any order."""
         places = np.append([0, 0], np.bincount(rows, minlength=count).cumsum()).astype(np.uint32)
         rows, columns, codes = (np.asarray(x, np.int32) for x in (rows, columns, codes))
@@ -198,7 +198,7 @@ class Walk:
         staying = np.flatnonzero(stays[:, 0]).astype(np.int32)
         sources, targets = np.append(sources, staying), np.append(targets, staying)
         codes, table = np.append(codes, len(table) + staying), np.concatenate([table, stays])
-        self.forwards = Matrix.of(self.size, targets, sources, codes, table)
+        self.forwards = SparseRows.of(self.size, targets, sources, codes, table)
         widest = np.bincount(sources).max()
         # The chance to stay is a difference, which magnifies the error of a state's total.
         self.rounding = float(
@@ -223,11 +223,11 @@ class Walk:
         return np.ascontiguousarray(history[:, self.columns])
 
     @cached_property
-    def backwards(self) -> Matrix:
+    def backwards(self) -> SparseRows:
         """What turns a weighting into its mean after one jump from each state."""
         begins, sources, codes, table = self.forwards
         targets = np.repeat(np.arange(self.size, dtype=np.int32), np.diff(begins))
-        return Matrix.of(self.size, sources, targets, codes, table)
+        return SparseRows.of(self.size, sources, targets, codes, table)
 
     def weighting(self, row: int) -> Any:
         """One row of the `weights`, with its zeros."""
@@ -276,7 +276,7 @@ class Walk:
         rows = np.repeat(np.arange(len(entries)), [len(states) for states, _ in entries])
         states, codes = map(np.concatenate, zip(*entries, strict=True))
         table = plain(np.concatenate(tables))
-        self.weights = Matrix.of(len(distinct), rows, self._place[states], codes, table)
+        self.weights = SparseRows.of(len(distinct), rows, self._place[states], codes, table)
         self.sums, self.summed = (
             np.tile(ZERO, (len(distinct), 1)),
             np.array([mean.summed for mean in asked]),

@@ -74,7 +74,7 @@ def by_laguerre_series(
     if not jumps.poisson or len(asked) > _MOST_MEANS:
         raise TooLarge
     horizon = max(when.values()) or Fraction(1)
-    chain = _ArrayChain(jumps, horizon, work)
+    chain = _ArraySystems(jumps, horizon, work)
     readings = [chain.reading(mean, bits) for mean in asked]
     within_reach = [reading for reading in readings if reading is not None]
     if not within_reach:
@@ -89,7 +89,7 @@ def by_laguerre_series(
             yield key, [x if x is not None and is_right(x, bits) else None for x in found]
 
 
-class _Reading(NamedTuple):
+class _Weighting(NamedTuple):
     """How a mean is read off a distribution: the `weights` of some `states`.
 
     Up to the horizon, an error of ε in state i moves the mean by less than 3ε · 2**importance[i]
@@ -107,7 +107,7 @@ class _Reading(NamedTuple):
         return to_intervals(sums(0, 1, vector, self.states, self.weights, None), 0)[0]
 
 
-class _ArrayChain:
+class _ArraySystems:
     """A chain's linear systems, which are solved within so much `work`."""
 
     def __init__(self, jumps: Jumps, horizon: Fraction, work: float) -> None:
@@ -147,7 +147,7 @@ class _ArrayChain:
         self._spend(self._elimination.size)
         return self._elimination.solve(factors, rewards)
 
-    def reading(self, mean: Mean, bits: int) -> _Reading | None:
+    def reading(self, mean: Mean, bits: int) -> _Weighting | None:
         """None if the rounding would leave the mean fewer than so many bits."""
         states, column = Weights.in_arrays(mean.weights)
         states = self._elimination.rank[states]
@@ -158,7 +158,7 @@ class _ArrayChain:
         weighted = np.logaddexp2.reduce(logarithms(self._mean_times) + self._slowest + importance)
         if weighted + math.log2(self.rounding * _TYPICAL_GROWTH) > -bits:
             return None
-        return _Reading(states, weights, mean.summed, arb(2) ** typical, importance)
+        return _Weighting(states, weights, mean.summed, arb(2) ** typical, importance)
 
     def _largest_means(self, states: Any, weights: Any) -> Any:
         """From each state, the logarithm of a bound on the mean, but for a factor e.
@@ -186,13 +186,13 @@ class _ArrayChain:
 class _Stepper:
     """The distribution at a `time`, its integral up to then, and a bound on its weighted error."""
 
-    def __init__(self, chain: _ArrayChain, readings: list[_Reading]) -> None:
+    def __init__(self, chain: _ArraySystems, readings: list[_Weighting]) -> None:
         self._chain, self.time, self._error = chain, Fraction(0), 0.0
         self._distribution, self._integral = chain.start, zeros(chain.size)
         self._importance = np.max([reading.importance for reading in readings], axis=0)
         self._set_rate(chain.fastest + 2)
 
-    def interval(self, reading: _Reading) -> Any:
+    def interval(self, reading: _Weighting) -> Any:
         """A mean at the present time, or its integral."""
         error = 3 * self._error * reading.typical
         if reading.summed:

@@ -14,7 +14,7 @@ import numpy as np
 from flint import arb
 
 from derivations.markov.transient.problem import Answers, Mean, Times
-from derivations.markov.transient.semi_markov import TOO_MANY_INSTANTS, Moves
+from derivations.markov.transient.semi_markov import TOO_MANY_INSTANTS, DrawnMoves
 from derivations.numerics import TooLarge
 from derivations.numerics.double_double import (
     ZERO,
@@ -36,11 +36,11 @@ _MAX_WORK = 1e9
 _MAX_STORED = 10_000_000
 
 
-def by_ticks(moves: Moves, asked: list[Mean], when: Times, bits: int, work: float) -> Answers:
+def by_ticks(moves: DrawnMoves, asked: list[Mean], when: Times, bits: int, work: float) -> Answers:
     """See `methods`."""
     work = min(work * min(math.isqrt(len(when)), 4), max(work, _MAX_WORK))
     within = list(when.items())
-    while within and not (plan := _Plan(moves, within[-1][1])).fits(work):
+    while within and not (plan := _TickPlan(moves, within[-1][1])).fits(work):
         within.pop()
     for key, held in plan.answers(within) if within else ():
         yield key, [sum(held[m] * ball(x) for m, x in mean.weights.items()) for mean in asked]
@@ -48,10 +48,10 @@ def by_ticks(moves: Moves, asked: list[Mean], when: Times, bits: int, work: floa
         raise TooLarge(TOO_MANY_INSTANTS)
 
 
-class _Plan:
+class _TickPlan:
     """The tick, and the counts of events in one, that serve up to the `end`."""
 
-    def __init__(self, moves: Moves, end: Fraction) -> None:
+    def __init__(self, moves: DrawnMoves, end: Fraction) -> None:
         fixed = [step.dwell if step and not step.exponential else 0 for step in moves.steps]
         rates = [1 / step.dwell if step and step.exponential else 0 for step in moves.steps]
         ending = [dwell for dwell in fixed if 0 < dwell <= end] or [2 * end or Fraction(1)]

@@ -19,10 +19,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import arb
 
-from derivations.markov.system import System
+from derivations.markov.system import NumericChain
 from derivations.markov.transforms import NotDetermined, require_known_dwells
 from derivations.markov.transient.problem import COMPILED, Answers, Jumps, Mean, Times
-from derivations.markov.transient.semi_markov import Moves
+from derivations.markov.transient.semi_markov import DrawnMoves
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import MAX_BITS, Finding, ball, is_right, refined
 from derivations.numerics.precision import precision
@@ -101,7 +101,7 @@ OF_MANY: list[Row] = [
 
 
 def in_turn(
-    rows: list[Row], model: Jumps | Moves, asked: list[Mean], times: list[Fraction], bits: int
+    rows: list[Row], model: Jumps | DrawnMoves, asked: list[Mean], times: list[Fraction], bits: int
 ) -> list[list[Finding]]:
     """Each mean at each time, by the first method in the `rows` that reaches it."""
     rising = dict(sorted(enumerate(times), key=lambda pair: pair[1]))
@@ -117,7 +117,7 @@ class _Turns:
 
     def __init__(
         self,
-        model: Jumps | Moves,
+        model: Jumps | DrawnMoves,
         asked: list[Mean],
         times: Times,
         wanted: list[tuple[int, int]],
@@ -194,7 +194,12 @@ class _Turns:
 
 
 def _after_a_wait(
-    function: Any, model: Jumps | Moves, asked: list[Mean], times: Times, bits: int, **limits: Any
+    function: Any,
+    model: Jumps | DrawnMoves,
+    asked: list[Mean],
+    times: Times,
+    bits: int,
+    **limits: Any,
 ) -> Answers:
     """Integrals by a method that knows none."""
     rate = Fraction(1, 2 ** (bits + 16) * math.ceil(max(times.values()) or 1))
@@ -214,7 +219,7 @@ _MOST_OBJECTS = 1_000_000
 
 
 def means(
-    system: "System | SparseSystem",
+    system: "NumericChain | SparseSystem",
     asked: Sequence[Mean],
     times: list[Fraction],
     bits: int,
@@ -242,9 +247,9 @@ def means(
     return [found[number] for number in range(len(asked))]
 
 
-def _within(weights: Any, system: "System | SparseSystem") -> tuple[Mapping[int, Any], Any]:
+def _within(weights: Any, system: "NumericChain | SparseSystem") -> tuple[Mapping[int, Any], Any]:
     """The weights of the reachable states, without zeros; and their value if all have one, or 0."""
-    if not isinstance(system, System):
+    if not isinstance(system, NumericChain):
         from derivations.markov.transient.arrays import Weights
 
         found = Weights.among(system.reachable, weights)
@@ -256,19 +261,23 @@ def _within(weights: Any, system: "System | SparseSystem") -> tuple[Mapping[int,
 
 
 def _followed(
-    system: "System | SparseSystem",
+    system: "NumericChain | SparseSystem",
     asked: list[Mean],
     times: list[Fraction],
     bits: int,
     one_of_many: bool,
 ) -> list[list[Finding]]:
-    if isinstance(system, System) and system.periodic:
+    if isinstance(system, NumericChain) and system.periodic:
         from derivations.markov.periodic.numbers import means_at
 
         return means_at(system, asked, times, bits)
     kind, model, asked = _model(system, asked)
     rows = OF_MANY * (one_of_many and kind == "markov") + METHODS[kind]
-    if not isinstance(system, System) and len(system.targets) > _MOST_OBJECTS and kind == "markov":
+    if (
+        not isinstance(system, NumericChain)
+        and len(system.targets) > _MOST_OBJECTS
+        and kind == "markov"
+    ):
         rows = rows[-1:]
     step = model.step if isinstance(model, Jumps) else None
     sums = [number for number, mean in enumerate(asked) if mean.summed]
@@ -290,12 +299,12 @@ def _followed(
 
 
 def _model(
-    system: "System | SparseSystem", asked: list[Mean]
-) -> tuple[str, Jumps | Moves, list[Mean]]:
+    system: "NumericChain | SparseSystem", asked: list[Mean]
+) -> tuple[str, Jumps | DrawnMoves, list[Mean]]:
     """The kind of a system's dwells; and it and the means, as its methods take them."""
     if system.continuous:
         return "markov", Jumps(system), asked
-    if not isinstance(system, System):
+    if not isinstance(system, NumericChain):
         dwell, *others = system.dwells.table or [Fraction(1)]
         if dwell and not (others or any(system.spreads.table) or system.exponential.any()):
             return "markov", Jumps(system, dwell), asked
@@ -306,7 +315,7 @@ def _model(
     exponential = {step.exponential for step in steps if step.dwell}
     if not steps or (exponential == {False} and len(dwells) == 1):
         return "markov", Jumps(system, max(dwells, default=Fraction(1))), asked
-    moves = Moves.of(system)
+    moves = DrawnMoves.of(system)
     asked = [mean._replace(weights=moves.spread(mean.weights)) for mean in asked]
     if False not in exponential:
         return "markov", Jumps(moves.as_continuous()), asked

@@ -35,7 +35,7 @@ _PROBE = 32
 _SHARED_SPAN = 4
 
 
-class Transform(Protocol):
+class NumericTransform(Protocol):
     """The Laplace transform of one probability. Work beyond a budget raises TooLarge."""
 
     def begin(self, time: Fraction) -> None:
@@ -48,7 +48,9 @@ class Transform(Protocol):
         """Whether exp(tilt·u) P(u) may still oscillate at the time, at this frequency or above."""
 
 
-def inverted(transform: Transform, times: Times, bits: int, discrete: bool = False) -> Answers:
+def inverted(
+    transform: NumericTransform, times: Times, bits: int, discrete: bool = False
+) -> Answers:
     """See `methods`. For the one mean that has this `transform`."""
     left, refusal = list(times), None
     working = max(ctx.prec, 200) + int(max(times.values())).bit_length()
@@ -65,7 +67,7 @@ def inverted(transform: Transform, times: Times, bits: int, discrete: bool = Fal
 
 
 def _from_first(
-    transform: Transform, times: list[Fraction], bits: int, discrete: bool, report: Any
+    transform: NumericTransform, times: list[Fraction], bits: int, discrete: bool, report: Any
 ) -> list[Any]:
     """The probability at the first of the `times`, and at the next if they need no new rate."""
     transform.begin(time := times[0])
@@ -100,7 +102,12 @@ def _visible_frequency(phases: int, time: Any) -> Any:
 
 
 def _next_levels(
-    transform: Transform, times: list[Fraction], tilt: Any, phases: int, stride: int, discrete: bool
+    transform: NumericTransform,
+    times: list[Fraction],
+    tilt: Any,
+    phases: int,
+    stride: int,
+    discrete: bool,
 ) -> list[Any]:
     """The same rate serves somewhat later times, which have more phases."""
     near = [time for time in times[1:] if time <= _SHARED_SPAN * times[0]]
@@ -135,7 +142,7 @@ def _estimate(averages: list[Any], phases: Any, stride: int, steps: Fraction | N
 
 
 def _levelled(
-    transform: Transform, tilt: Any, rate: Any, discrete: bool, count: int
+    transform: NumericTransform, tilt: Any, rate: Any, discrete: bool, count: int
 ) -> tuple[Any, list[Any]]:
     """A tilt that a short probe finds roughly right, and all the averages under it."""
     safe = arb(0)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from flint import fmpq
 
 from derivations.markov.steady import Rows
-from derivations.markov.system import Step, System
+from derivations.markov.system import NumericChain, Step
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import ball
 
@@ -37,16 +37,16 @@ class Mean(NamedTuple):
 class Jumps:
     """A chain that jumps after each `step`; without one, at Poisson events."""
 
-    def __init__(self, system: "System | SparseSystem", step: Fraction | None = None) -> None:
+    def __init__(self, system: "NumericChain | SparseSystem", step: Fraction | None = None) -> None:
         self._given, self.step, self.poisson = system, step, step is None
         self.size, self.initial = len(system.reachable), system.initial
         # The most jumps that uniformisation has been allowed, so that it does not try twice.
         self.allowed = 0
 
     @cached_property
-    def system(self) -> System:
+    def system(self) -> NumericChain:
         """The chain in Python's objects."""
-        return self._given if isinstance(self._given, System) else self._given.as_system()
+        return self._given if isinstance(self._given, NumericChain) else self._given.as_system()
 
     def in_arrays(self) -> tuple["SparseSystem", Any]:
         """The chain in arrays, and its reachable states, nearest first."""

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from derivations.markov.steady import Elimination, Rows
 from derivations.markov.steady.gth_numba import CompiledElimination
-from derivations.markov.system import Step, System
+from derivations.markov.system import NumericChain, Step
 from derivations.markov.transient.post_widder import FADED, OUT_OF_WORK, inverted
 from derivations.markov.transient.problem import COMPILED, Answers, Jumps, Mean, Times
 from derivations.numerics import TooLarge
@@ -57,7 +57,7 @@ class Resolvent:
     """For the mean of some `weights`. Discrete time has probabilities as rates."""
 
     def __init__(
-        self, system: System, weights: dict[int, Any], bits: int, work: Any = MAX_WORK
+        self, system: NumericChain, weights: dict[int, Any], bits: int, work: Any = MAX_WORK
     ) -> None:
         self._system, self._bits, self._work = system.mapped(ball), bits, float(work)
         # Other states could keep the tilt from levelling those that matter.

@@ -15,7 +15,7 @@ from flint import arb, arb_series, ctx
 
 from derivations.errors import InputError
 from derivations.markov.steady import Elimination, Rows
-from derivations.markov.system import Step, System
+from derivations.markov.system import NumericChain, Step
 from derivations.markov.transient.post_widder import FADED, OUT_OF_WORK, inverted
 from derivations.markov.transient.problem import Answers, Mean, Times
 from derivations.numerics import TooLarge
@@ -30,7 +30,7 @@ TOO_MANY_INSTANTS = "the fixed dwells end at too many instants; round them to fe
 
 
 @dataclass
-class Moves:
+class DrawnMoves:
     """A chain whose state is the move that has been drawn: where it leads, and after how long.
 
     `draws` gives the chance of each move on entering a state, once those that take no time have
@@ -42,10 +42,10 @@ class Moves:
     sources: list[int]
     draws: dict[int, dict[int, Fraction]]
     start: int
-    system: System
+    system: NumericChain
 
     @classmethod
-    def of(cls, system: System) -> "Moves":
+    def of(cls, system: NumericChain) -> "DrawnMoves":
         """The moves of a system of Fractions."""
         steps: list[Step | None] = []
         sources: list[int] = []
@@ -91,13 +91,13 @@ class Moves:
         """The weights of states, given to their moves."""
         return {m: x for state, x in weights.items() for m in self._leaving.get(state, ())}
 
-    def delayed(self, rate: Fraction) -> "Moves":
+    def delayed(self, rate: Fraction) -> "DrawnMoves":
         """The same chain after a further move, which ends at that rate."""
         wait, start = Step(self.start, 1, 1 / rate, 1 / rate, True), self.start + 1
         draws = self.draws | {start: {self.size: Fraction(1)}}
-        return Moves([*self.steps, wait], [*self.sources, start], draws, start, self.system)
+        return DrawnMoves([*self.steps, wait], [*self.sources, start], draws, start, self.system)
 
-    def as_continuous(self) -> System:
+    def as_continuous(self) -> NumericChain:
         """The chain if every dwell is exponential."""
 
         def entering(state: int, dwell: Fraction) -> list[Step]:
@@ -105,14 +105,14 @@ class Moves:
 
         steps = [entering(step.target, step.dwell) if step else [] for step in self.steps]
         initial = self.draws[self.start]
-        return System(steps, frozenset(), next(iter(initial)), Fraction(1), True, initial)
+        return NumericChain(steps, frozenset(), next(iter(initial)), Fraction(1), True, initial)
 
     @cached_property
     def _leaving(self) -> dict[int, list[int]]:
         return {s: list(moves) for s, moves in groupby(range(self.size), self.sources.__getitem__)}
 
 
-def by_events(moves: Moves, asked: list[Mean], times: Times, bits: int, most: int) -> Answers:
+def by_events(moves: DrawnMoves, asked: list[Mean], times: Times, bits: int, most: int) -> Answers:
     """See `methods`. For fixed dwells, from each instant at which a state can be entered."""
     unit = math.lcm(*(step.dwell.denominator for step in moves.steps if step))
     keys, ends = list(times), [int(time * unit) for time in times.values()]
@@ -153,7 +153,7 @@ def by_events(moves: Moves, asked: list[Mean], times: Times, bits: int, most: in
                 heapq.heappush(queue, event)
 
 
-def by_inversion(moves: Moves, asked: list[Mean], times: Times, bits: int) -> Answers:
+def by_inversion(moves: DrawnMoves, asked: list[Mean], times: Times, bits: int) -> Answers:
     """See `methods`."""
     if late := {key: time for key, time in times.items() if time}:
         yield from inverted(DwellTransform(moves, asked[0].weights), late, bits)
@@ -164,7 +164,7 @@ def by_inversion(moves: Moves, asked: list[Mean], times: Times, bits: int) -> An
 class DwellTransform:
     """For `extrapolation`, once exponential dwells have blurred the ends of the fixed ones."""
 
-    def __init__(self, moves: Moves, weights: dict[int, Any]) -> None:
+    def __init__(self, moves: DrawnMoves, weights: dict[int, Any]) -> None:
         self._moves, self._wanted, self._system = moves, weights, moves.as_continuous()
         self._leading = replace(self._system, down=frozenset(self._wanted)).steps_to_down
 

@@ -43,7 +43,7 @@ class _Match(NamedTuple):
     rows: np.ndarray
 
 
-class Elimination:
+class TreeElimination:
     """The joins of a tree, within a memory limit. A value takes `value_bytes`.
 
     `visited` counts the rows of all the tables.

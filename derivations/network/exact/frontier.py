@@ -3,8 +3,9 @@
 So a risk doubles the states only while the frontier passes it.
 
 The frontier is the set of nodes that touch both decided and undecided links. All that the rest of
-the network can see of the past is how those nodes are connected: a state. A `Sweep` yields, step by
-step, where each state goes. Probabilities, polynomials and importances are sums over these layers.
+the network can see of the past is how those nodes are connected: a state. A `FrontierSweep` yields,
+step by step, where each state goes. Probabilities, polynomials and importances are sums over these
+layers.
 """
 
 import sys
@@ -111,7 +112,7 @@ class Layer(NamedTuple):
     size: int
 
 
-class Sweep:
+class FrontierSweep:
     """The layers of a plan, within a memory limit.
 
     The caller spends `value_bytes` on each state of the current layer, and `kept_bytes` on each
@@ -330,7 +331,7 @@ def spread(mass: Any, layer: Layer, down: Any, up: Any) -> Any:
     return np.array(result, float) if floats else result
 
 
-def outcome(sweep: Sweep, *, floats: bool) -> Part:
+def outcome(sweep: FrontierSweep, *, floats: bool) -> Part:
     """The probabilities that the core connects its terminals and that it does not."""
     if not sweep.plan.steps:
         return Part(1, 0) if sweep.plan.core.possible else Part(0, 1)

@@ -97,7 +97,7 @@ State = tuple[int, int, tuple[int, ...]]
 START: State = (0, 0, ())
 
 
-class _Rule(NamedTuple):
+class _DirectedStep(NamedTuple):
     size: int
     rows: int  # the lowest bit of every row
     source: int
@@ -134,7 +134,7 @@ def transitions(plan: Plan) -> Iterator[Callable[[State], tuple[Any, Any]]]:
             open_rows &= ~(1 << size * slot[step.target])
         if last_out.get(step.source) is step:
             open_columns &= ~(1 << slot[step.source])
-        rule = _Rule(
+        rule = _DirectedStep(
             size,
             rows,
             slot[step.source],
@@ -148,7 +148,7 @@ def transitions(plan: Plan) -> Iterator[Callable[[State], tuple[Any, Any]]]:
         yield partial(_successors, rule)
 
 
-def _successors(rule: _Rule, state: State) -> tuple[Any, Any]:
+def _successors(rule: _DirectedStep, state: State) -> tuple[Any, Any]:
     size, rows, source, target, entering = rule[:5]
     reached, matrix, needs = state[0] | entering[0], state[1] | entering[1], state[2] + entering[2]
     target_row = 1 << size * target
@@ -166,7 +166,7 @@ def _successors(rule: _Rule, state: State) -> tuple[Any, Any]:
     return (up if rule.certain else _settle(rule, reached, matrix, needs)), up
 
 
-def _settle(rule: _Rule, reached: int, matrix: int, needs: tuple[int, ...]) -> State | int:
+def _settle(rule: _DirectedStep, reached: int, matrix: int, needs: tuple[int, ...]) -> State | int:
     """Forget what no later step can use, and see whether the outcome is already sure."""
     if rule.all_entered and not needs:
         return CONNECTED

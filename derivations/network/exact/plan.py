@@ -15,7 +15,7 @@ _DENSE = 0.3  # the share of all pairs of nodes that are linked
 
 
 @dataclass(slots=True)
-class Step:
+class SweepStep:
     """Decides the link from `source` to `target`, or a node if both are the same.
 
     The nodes `entering` join the frontier before it, and those `leaving` quit it afterwards.
@@ -36,7 +36,7 @@ class Plan:
     """The `steps` over `core`. While on the frontier, a node has a `slot`, one of `slots`."""
 
     core: Core
-    steps: list[Step]
+    steps: list[SweepStep]
     slot: dict[int, int]
     slots: int
 
@@ -129,15 +129,15 @@ def _plan(core: Core, pairs: Iterable[tuple[int, int]]) -> Plan:
     return Plan(core, steps, slot, slots)
 
 
-def _steps(core: Core, pairs: Iterable[tuple[int, int]]) -> list[Step]:
+def _steps(core: Core, pairs: Iterable[tuple[int, int]]) -> list[SweepStep]:
     undecided = dict(core.fragile)
     steps = []
     for a, b in pairs:
         for end in (a, b) if undecided else ():
             if end in undecided:
-                steps.append(Step(undecided.pop(end), end, end, [], []))
+                steps.append(SweepStep(undecided.pop(end), end, end, [], []))
         if b in core.outgoing[a]:
-            steps.append(Step(core.outgoing[a][b], a, b, [], []))
+            steps.append(SweepStep(core.outgoing[a][b], a, b, [], []))
         if core.directed and a in core.outgoing[b]:
-            steps.append(Step(core.outgoing[b][a], b, a, [], []))
+            steps.append(SweepStep(core.outgoing[b][a], b, a, [], []))
     return steps

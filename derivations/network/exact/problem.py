@@ -10,7 +10,7 @@ from typing import Any
 
 from derivations.network.exact.series_parallel import Core, Part, reachable, with_risks
 from derivations.network.model import Network, Terminals
-from derivations.numerics.real import Real
+from derivations.numerics.real import BigFloat
 
 # Decimals neither underflow nor lose digits over a long chain of reductions.
 DECIMALS = decimal.Context(prec=34, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
@@ -23,7 +23,7 @@ MOST_FLOAT_STEPS = 2000  # beyond this, rounding could reach the twelfth digit
 def to_number(value: Any) -> Any:
     """A decimal as a float, or as an mpmath number if no float holds it."""
     number = float(value)
-    return number if number >= sys.float_info.min or value == 0 else Real(str(value))
+    return number if number >= sys.float_info.min or value == 0 else BigFloat(str(value))
 
 
 def decimal_parts(probabilities: Sequence[Fraction]) -> list[Part]:

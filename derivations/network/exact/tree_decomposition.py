@@ -62,7 +62,7 @@ class Tree:
         return max(len(join.bag) for join in self.joins) - 1
 
 
-class _Table(NamedTuple):
+class _PendingTable(NamedTuple):
     rows: float  # expected
     number: int
     scope: Scope
@@ -138,9 +138,9 @@ def _greedy_order(links: Graph, nodes: list[int], *, by_fill: bool) -> list[int]
 def _tree(core: Core, fragile: set[int], parts: list[Leaf], order: list[int]) -> Tree:
     rank = {node: -position for position, node in enumerate(order)}.__getitem__
     leaves = [Leaf(part, ends, tuple(sorted(scope, key=rank))) for part, ends, scope in parts]
-    waiting = defaultdict[int, list[_Table]](list)
+    waiting = defaultdict[int, list[_PendingTable]](list)
     for number, leaf in enumerate(leaves):
-        waiting[leaf.scope[-1]].append(_Table(2, number, leaf.scope, 0))
+        waiting[leaf.scope[-1]].append(_PendingTable(2, number, leaf.scope, 0))
     are_all_marked = len(core.terminals) >= len(order) - len(core.risks)
     joins: list[Join] = []
     pairs = []
@@ -164,6 +164,6 @@ def _tree(core: Core, fragile: set[int], parts: list[Leaf], order: list[int]) ->
             rows = min(
                 rows, expected_states(len(scope), 0 if are_all_marked else min(forgotten, 3))
             )
-            waiting[scope[-1]].append(_Table(rows, number, scope, forgotten))
+            waiting[scope[-1]].append(_PendingTable(rows, number, scope, forgotten))
     cost = len(joins) * JOIN_COST + sum(pairs) * _PAIR_COST
     return Tree(core, fragile, leaves, joins, cost, max(pairs))

@@ -8,7 +8,7 @@ from typing import Any
 
 from derivations.errors import InputError, unknown_name
 from derivations.files import Expression, exact, parse_expression
-from derivations.files.header import Row, Unreadable, heading
+from derivations.files.header import TableRow, Unreadable, heading
 from derivations.files.messages import shortened
 from derivations.files.numbers import checked_mark, settle_decimal_mark
 from derivations.files.tables import refuse_dates
@@ -42,13 +42,13 @@ class Cells:
         self._prepared.update(titles)
         records = columns.records
         if columns.is_table:
-            rows = [Row(record.attributes, record.where) for record in records]
+            rows = [TableRow(record.attributes, record.where) for record in records]
             for title in titles:
                 refuse_dates(rows, title)
         else:  # Other formats have decimal points of their own, so only a comma is in doubt.
             records = [r for r in records if any(_has_comma(r.attributes.get(t)) for t in titles)]
             rows = [
-                Row(
+                TableRow(
                     {t: r.attributes[t] for t in titles if _has_comma(r.attributes.get(t))}, r.where
                 )
                 for r in records

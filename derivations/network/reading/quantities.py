@@ -48,7 +48,7 @@ def quantities_of(
     default = _parsed(default, cells)
     _doubt_short_names(cells)
     try:
-        return _Reader(cells, clock, default, mttr).read()
+        return _QuantityReader(cells, clock, default, mttr).read()
     except InputError as error:
         # A fault elsewhere need not stop what the availabilities answer alone.
         meanings, hint = dict(columns.meanings), ""
@@ -58,7 +58,7 @@ def quantities_of(
                 continue
             columns.set_aside(others)
             with suppress(InputError):
-                found = _Reader(cells, clock, default, mttr).read()
+                found = _QuantityReader(cells, clock, default, mttr).read()
                 names = ", ".join(map(shortened, others))
                 if columns.kind == "node" or None not in found.availabilities:
                     warn(f"{error}; {names} cannot be used")
@@ -112,7 +112,7 @@ def _doubt_short_names(cells: Cells) -> None:
         columns.settled.update(others)
 
 
-class _Reader:
+class _QuantityReader:
     def __init__(
         self,
         cells: Cells,

@@ -16,7 +16,7 @@ from derivations.papers.responsiveness.modules import Floats, Module, deadlines,
 _ZERO, _ONE = ExponentialSum(), ExponentialSum.constant(1)
 
 
-class _Vote(NamedTuple):
+class _VoterOutcomes(NamedTuple):
     """The chances of the three ways in which the voter returns an answer."""
 
     agreed: Any
@@ -223,7 +223,7 @@ def best_order(reliability: ArrayLike, rate: ArrayLike) -> list[int]:
     return sorted(range(len(team)), key=lambda i: -team[i].reliability * team[i].rate)
 
 
-def _vote_by(deadline: ArrayLike, team: list[Module]) -> _Vote:
+def _vote_by(deadline: ArrayLike, team: list[Module]) -> _VoterOutcomes:
     from scipy.special import gammainc, gammaincc
 
     times = deadlines(deadline)
@@ -236,7 +236,7 @@ def _vote_by(deadline: ArrayLike, team: list[Module]) -> _Vote:
     return _vote(chances, 0.0, 1.0)
 
 
-def _vote(chances: Iterable[tuple[Any, Any, Any]], zero: Any, one: Any) -> _Vote:
+def _vote(chances: Iterable[tuple[Any, Any, Any]], zero: Any, one: Any) -> _VoterOutcomes:
     """How a vote ends, from each module's chances of being running, right or wrong.
 
     It only adds and multiplies, so doubles keep their digits.
@@ -250,7 +250,7 @@ def _vote(chances: Iterable[tuple[Any, Any, Any]], zero: Any, one: Any) -> _Vote
         lone_right = lone_right * running + silent * right
         lone_wrong = lone_wrong * running + silent * wrong
         silent = silent * running
-    return _Vote(agreed, lone_right, lone_wrong)
+    return _VoterOutcomes(agreed, lone_right, lone_wrong)
 
 
 def _chances(module: Module) -> tuple[ExponentialSum, ExponentialSum, ExponentialSum]:

@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args
 from derivations.errors import InputError, unknown_name
 from derivations.markov import Chain, TooLarge, Transition, solve
 from derivations.numerics.precision import precision
-from derivations.numerics.real import Real
+from derivations.numerics.real import BigFloat
 from derivations.papers.safety.design import Design
 from derivations.results import WORKING_DIGITS, to_mpf
 
@@ -175,7 +175,7 @@ def _solved(design: Design, tests: Tests, measure: str, time: Any = None) -> Any
     return solution[measure]
 
 
-def pfd_simplified(design: Design) -> Real:
+def pfd_simplified(design: Design) -> BigFloat:
     """PFDavg by the simplified equations of IEC 61508-6, annex B, carried over to any k out of n.
 
     They are meant for λT ≪ 1, and beyond that may exceed 1. They are mostly above `pfd_average`,
@@ -202,9 +202,9 @@ def pfd_simplified(design: Design) -> Real:
         for j in range(1, fatal + 1)
     ]
     if fatal == 1:
-        return Real(to_mpf(design.channels * design.dangerous_rate * down_times[0]))
+        return BigFloat(to_mpf(design.channels * design.dangerous_rate * down_times[0]))
     common = design.common_cause * hidden + design.common_cause_detected * detected
     alone = design.dangerous_rate - common
     independent = perm(design.channels, fatal) * alone**fatal * prod(down_times)
     waiting = design.common_cause * hidden * design.test_interval / 2
-    return Real(to_mpf(independent + waiting + common * design.repair_time))
+    return BigFloat(to_mpf(independent + waiting + common * design.repair_time))

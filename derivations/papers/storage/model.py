@@ -8,7 +8,7 @@ import mpmath
 
 from derivations import markov
 from derivations.numerics.precision import precision
-from derivations.numerics.real import Real
+from derivations.numerics.real import BigFloat
 from derivations.papers.storage.cancellation import window_loss_rate
 from derivations.papers.storage.inputs import DAYS_PER_YEAR, MAX_PARITY, checked
 from derivations.results import WORKING_DIGITS, to_mpf
@@ -37,12 +37,12 @@ class Durability:
     9.75 nines for 3 times the space
     """
 
-    mttdl: Real
-    loss_probability: Real
-    nines: Real
-    window_estimate: Real
-    window_rate: Real
-    overhead: Real
+    mttdl: BigFloat
+    loss_probability: BigFloat
+    nines: BigFloat
+    window_estimate: BigFloat
+    window_rate: BigFloat
+    overhead: BigFloat
 
 
 def durability(
@@ -117,10 +117,10 @@ def durability(
         return Durability(
             mttdl=mttdl,
             loss_probability=lost,
-            nines=Real(-logarithm / mpmath.ln10),
-            window_estimate=Real(-mpmath.expm1(-by_windows * to_mpf(time))),
+            nines=BigFloat(-logarithm / mpmath.ln10),
+            window_estimate=BigFloat(-mpmath.expm1(-by_windows * to_mpf(time))),
             window_rate=by_windows,
-            overhead=Real(k + m) / k,
+            overhead=BigFloat(k + m) / k,
         )
 
 

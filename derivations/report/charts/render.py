@@ -73,7 +73,7 @@ _METADATA: dict[str, dict[str, Any]] = {
 }
 
 
-class Sheet:
+class StyledFigure:
     """A figure on the sheet of its style, which changes the figure in place.
 
     A plot is laid out anew to fill the sheet. A drawing would be distorted by that, so it keeps

@@ -10,7 +10,7 @@ from IPython.display import display
 
 from derivations.figure_styles import DEFAULT_STYLE
 from derivations.report.charts.plots import Chart
-from derivations.report.charts.render import Sheet
+from derivations.report.charts.render import StyledFigure
 from derivations.report.charts.style import SCREEN_DPI
 from derivations.report.displays import picture
 from derivations.report.output import as_html, emit
@@ -64,7 +64,7 @@ def explorer(draw: Callable[..., Chart], /, **ranges: tuple[float, float, float]
 
     def redraw() -> Chart:
         chart = draw(**{name: slider.value for name, slider in sliders.items()})
-        image.value = Sheet(chart.figure, DEFAULT_STYLE).render("png")
+        image.value = StyledFigure(chart.figure, DEFAULT_STYLE).render("png")
         image.width = round(chart.figure.get_figwidth() * SCREEN_DPI)
         return chart
 

@@ -7,12 +7,12 @@ from derivations.network import (
     Bounds,
     Cut,
     Cuts,
-    Importance,
+    ExactReliability,
     Importances,
     Link,
     Network,
     Outages,
-    Solution,
+    PartImportance,
     Tally,
 )
 from derivations.network.describing import unit_of
@@ -43,7 +43,7 @@ def _network(network: Network) -> View:
 
 
 @view.register
-def _solution(solution: Solution) -> View:
+def _solution(solution: ExactReliability) -> View:
     work = f", with {solution.states:,} states and a frontier of up to {solution.width} nodes"
     if solution.is_eliminated:
         work = f" of width {solution.width}, with {solution.states:,} rows"
@@ -101,11 +101,11 @@ def _importances(importances: Importances) -> View:
 
 
 @view.register
-def _importance(importance: Importance) -> View:
+def _importance(importance: PartImportance) -> View:
     return _importances(Importances([importance]))
 
 
-def importance_tables(importances: list[Importance]) -> dict[str, Table]:
+def importance_tables(importances: list[PartImportance]) -> dict[str, Table]:
     """By name, a table of the links and one of the nodes and risks, unless it would be empty."""
     links, others = [], []
     for item in importances:

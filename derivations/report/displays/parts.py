@@ -7,7 +7,7 @@ from typing import Any
 
 from derivations.figure_styles import DEFAULT_STYLE
 from derivations.report.charts.plots import Chart
-from derivations.report.charts.render import Sheet
+from derivations.report.charts.render import StyledFigure
 from derivations.report.charts.style import SCREEN_DPI
 from derivations.report.output import as_markdown
 from derivations.report.tables import markdown_of, table_cell
@@ -21,7 +21,7 @@ class Math(str):
 
 def picture(chart: Chart, png: bytes | None = None) -> View:
     """A chart at its size on a screen. `png` spares rendering it."""
-    png = png or Sheet(chart.figure, DEFAULT_STYLE).render("png")
+    png = png or StyledFigure(chart.figure, DEFAULT_STYLE).render("png")
     width = round(chart.figure.get_figwidth() * SCREEN_DPI)
     return {"image/png": base64.b64encode(png).decode()}, {"image/png": {"width": width}}
 

@@ -15,7 +15,7 @@ import numpy as np
 from derivations.errors import InputError, unknown_name
 from derivations.files import exact, normal_name, read_text
 from derivations.markov.chain import Chain, PrismReading
-from derivations.markov.reading.build import Moves, assemble
+from derivations.markov.reading.build import TransitionArrays, assemble
 from derivations.markov.reading.prism.conditions import ModelNames, Titles
 from derivations.markov.reading.prism.jani import parse_jani
 from derivations.markov.reading.prism.operators import NeedsValue
@@ -25,8 +25,8 @@ from derivations.markov.reading.prism.state_space import explore, initial_states
 from derivations.markov.reading.prism.states import Layout
 from derivations.markov.reading.prism.terms import Scope
 from derivations.markov.reading.prism.transitions import Rules
-from derivations.markov.reading.selectors import Marks, Question
-from derivations.markov.sparse import Column
+from derivations.markov.reading.selectors import Marks, Selection
+from derivations.markov.sparse import CodedColumn
 
 __all__ = ["read_model"]
 
@@ -43,13 +43,13 @@ class _Model(NamedTuple):
 
     scope: Scope
     names: ModelNames
-    moves: Moves
+    moves: TransitionArrays
     marks: Marks
-    rewards: dict[str, Column]
-    state_rewards: dict[str, Column]
+    rewards: dict[str, CodedColumn]
+    state_rewards: dict[str, CodedColumn]
     by_state: dict[int, Any]
 
-    def chain(self, path: Path, rewards: Mapping[str, Column]) -> Chain:
+    def chain(self, path: Path, rewards: Mapping[str, CodedColumn]) -> Chain:
         kind = self.scope.program.kind
         return assemble(self.moves, kind, self.marks, rewards, self.by_state, str(path))
 
@@ -62,7 +62,7 @@ class _Model(NamedTuple):
 
 def read_model(
     path: Path,
-    question: Question,
+    question: Selection,
     free: Collection[str],
     values: Mapping[Any, Any],
     encoding: str | None,
@@ -87,7 +87,7 @@ def read_model(
 def _with_constants(
     program: Program,
     path: Path,
-    question: Question,
+    question: Selection,
     free: Collection[str],
     values: Mapping[Any, Any],
 ) -> Chain:
@@ -135,7 +135,7 @@ def _value(name: str, kind: str, given: Any) -> Any:
     return number
 
 
-def _chain(scope: Scope, prisms_scope: Scope, path: Path, question: Question) -> Chain:
+def _chain(scope: Scope, prisms_scope: Scope, path: Path, question: Selection) -> Chain:
     """The chain as we read it, with what PRISM would make of the same file."""
     try:
         model = _explored(scope, path, question)
@@ -170,7 +170,7 @@ def _chain(scope: Scope, prisms_scope: Scope, path: Path, question: Question) ->
     return chain
 
 
-def _explored(scope: Scope, path: Path, question: Question) -> _Model:
+def _explored(scope: Scope, path: Path, question: Selection) -> _Model:
     program, layout = scope.program, Layout(scope)
     structures, by_state = question.split_rewards(list(program.rewards))
     amounts = [scope.amount(program.rewards[name]) for name in structures]
@@ -183,8 +183,8 @@ def _explored(scope: Scope, path: Path, question: Question) -> _Model:
     for name, amount, by_moving in zip(structures, amounts, earned, strict=True):
         with blamed(f"{path}, reward {name}"):
             by_staying = np.concatenate([batch.codes(amount) for batch in states.batches()])
-        rewards[name] = Column(layout.entries.combined("+", by_staying, by_moving), table)
-        state_rewards[name] = Column(by_staying, table)
+        rewards[name] = CodedColumn(layout.entries.combined("+", by_staying, by_moving), table)
+        state_rewards[name] = CodedColumn(by_staying, table)
         values = [table[code] for code in np.union1d(by_staying, by_moving).tolist()]
         is_negative = any(isinstance(x, int | Fraction) and x < 0 for x in values)
         if is_negative and path.suffix.lower() != ".jani":
@@ -194,5 +194,5 @@ def _explored(scope: Scope, path: Path, question: Question) -> _Model:
             f"no command acts in {len(stuck):,} of the states, such as {names.title(stuck[0])}; "
             "they are never left"
         ] = None
-    moves = Moves(len(states), sources, targets, Column(weights, table))
+    moves = TransitionArrays(len(states), sources, targets, CodedColumn(weights, table))
     return _Model(scope, names, moves, marks, rewards, state_rewards, by_state.state_rewards(names))

@@ -12,7 +12,7 @@ from derivations.markov.entries import in_sympy, names_in
 from derivations.markov.reading.prism.expression_parser import parse_condition
 from derivations.markov.reading.prism.operators import plainest
 from derivations.markov.reading.prism.program import Dispute, Program, Tree, blamed
-from derivations.markov.reading.prism.states import States, distinct_rows
+from derivations.markov.reading.prism.states import PackedStates, distinct_rows
 from derivations.markov.reading.selectors import ListedNames
 
 _NUMBERED = re.compile(r"(?:(?P<title>.*)@)?s(?P<number>0|[1-9][0-9]{0,9})")
@@ -23,7 +23,7 @@ _CONNECTIVES = ("!", "&", "|", "=>", "<=>")
 class ModelNames:
     """The names of a model's states."""
 
-    def __init__(self, states: States) -> None:
+    def __init__(self, states: PackedStates) -> None:
         self._states, self._scope = states, states.layout.scope
         self._labels = _own_labels(self._scope.program) | self._scope.program.labels
 

@@ -63,7 +63,7 @@ def parse_jani(text: str, path: Path, values: Mapping[str, Any]) -> Program:
         try:
             model = json.loads(text, parse_float=parse_number)
             with deep_recursion():  # JSON's parser recurses in C, so it stays outside.
-                return _Reader(model, path, values).program
+                return _JaniReader(model, path, values).program
         except json.JSONDecodeError as error:
             raise InputError(f"line {error.lineno} is not JSON: {error.msg}") from None
         except KeyError as error:
@@ -74,7 +74,7 @@ def parse_jani(text: str, path: Path, values: Mapping[str, Any]) -> Program:
             raise InputError("this JSON does not have the form of a JANI model") from None
 
 
-class _Reader:
+class _JaniReader:
     def __init__(self, model: Any, path: Path, values: Mapping[str, Any]) -> None:
         self.path, self.program = path, Program(kind_of(model["type"]))
         self.values = values

@@ -50,7 +50,7 @@ _FUNCTION_FAMILIES = ({"min", "max"}, {"floor", "ceil", "round"})
 _CONSTANTS = {"int": "int", "bool": "bool", "double": "double", "rate": "double", "prob": "double"}
 
 
-class _Module(NamedTuple):
+class _PrismModule(NamedTuple):
     variables: list[Variable]
     # Each with its action's name, which may be "".
     commands: list[tuple[str, Command]]
@@ -64,7 +64,7 @@ class _Copy(NamedTuple):
 
 def parse_prism(text: str, path: Path) -> Program:
     """The program in the text of a file."""
-    parser = _Parser(text, path)
+    parser = _PrismParser(text, path)
     with deep_recursion():
         try:
             while parser.peek():
@@ -74,11 +74,11 @@ def parse_prism(text: str, path: Path) -> Program:
         return parser.finished()
 
 
-class _Parser(Tokens):
+class _PrismParser(Tokens):
     def __init__(self, text: str, path: Path) -> None:
         super().__init__(text)
         self.path, self.program, self.type = path, Program(), ""
-        self.modules: dict[str, _Module | _Copy] = {}
+        self.modules: dict[str, _PrismModule | _Copy] = {}
         self.has_init = False
         # The modules that each system … endsystem joins, and its place.
         self.systems: list[tuple[list[str], str]] = []
@@ -196,8 +196,8 @@ class _Parser(Tokens):
         self.expect(";")
         return Variable(name, bounds, initial, where)
 
-    def _module(self) -> _Module:
-        module = _Module([], [])
+    def _module(self) -> _PrismModule:
+        module = _PrismModule([], [])
         while not self.take("endmodule"):
             if self.peek() in ("[", "<"):
                 where, action, guard = self.where, self._action(), self.expression()
@@ -250,9 +250,9 @@ class _Parser(Tokens):
         self.expect("endmodule")
         return copy
 
-    def _copied(self, copy: _Copy) -> _Module:
+    def _copied(self, copy: _Copy) -> _PrismModule:
         """The names change within the formulas that it uses, too."""
-        originals = {name: x for name, x in self.modules.items() if isinstance(x, _Module)}
+        originals = {name: x for name, x in self.modules.items() if isinstance(x, _PrismModule)}
         with blamed(copy.where):
             if copy.original not in originals:
                 raise unknown_name("module", copy.original, originals)
@@ -290,7 +290,7 @@ class _Parser(Tokens):
             (copy.names.get(action, action), Command(tree(guard), [*map(outcome, outcomes)], where))
             for action, (guard, outcomes, where, _) in module.commands
         ]
-        return _Module(variables, commands)
+        return _PrismModule(variables, commands)
 
     def _rewards(self) -> None:
         rewards = self.program.rewards

@@ -19,7 +19,7 @@ from derivations.errors import InputError
 from derivations.markov.chain import MAX_STATES
 from derivations.markov.reading.prism.operators import NeedsValue
 from derivations.markov.reading.prism.program import blamed
-from derivations.markov.reading.prism.states import Layout, States, distinct_rows
+from derivations.markov.reading.prism.states import Layout, PackedStates, distinct_rows
 from derivations.markov.reading.prism.terms import Term
 from derivations.markov.reading.prism.transitions import Rules, TooManyMoves
 from derivations.progress import task
@@ -92,14 +92,14 @@ _MANY_RATES = 10_000
 class Space(NamedTuple):
     """The initial states come first. `earned` has a code for each reward and each state."""
 
-    states: States
+    states: PackedStates
     sources: Any
     targets: Any
     weights: Any
     earned: Any
 
 
-def initial_states(layout: Layout) -> States:
+def initial_states(layout: Layout) -> PackedStates:
     """Each variable in turn takes its values, and the conditions on those so far sift them."""
     scope = layout.scope
     conditions = _conjuncts(scope.condition(scope.program.initial))
@@ -113,11 +113,11 @@ def initial_states(layout: Layout) -> States:
     return states
 
 
-def explore(rules: Rules, initial: States) -> Space:
+def explore(rules: Rules, initial: PackedStates) -> Space:
     """All that the initial states lead to. A model that is too large is refused on the way."""
     size = math.prod(field.high - field.low + 1 for field in rules.layout.fields)
     with task("exploring states") as report:
-        search = _Search(rules, initial, report)
+        search = _BreadthFirstSearch(rules, initial, report)
         # A long, thin model whose states follow no pattern has few in each batch. It is quicker to
         # take all that the ranges allow and drop the unreachable, unless a command fails in those.
         if size <= 2 * MAX_STATES and not search.run(100 + size // _BATCH_COST):
@@ -126,14 +126,16 @@ def explore(rules: Rules, initial: States) -> Space:
         while not search.run(1):
             if size > MAX_STATES and _has_many_rates(search):
                 # Exact rates would take minutes to reach the limit, so count the states first.
-                _Search(Rules(rules.layout, [], unweighted=True), initial, report).run(math.inf)
+                _BreadthFirstSearch(Rules(rules.layout, [], unweighted=True), initial, report).run(
+                    math.inf
+                )
                 break
         search.run(math.inf)
         return search.space()
 
 
-class _Search:
-    def __init__(self, rules: Rules, initial: States, report: Callable[..., None]) -> None:
+class _BreadthFirstSearch:
+    def __init__(self, rules: Rules, initial: PackedStates, report: Callable[..., None]) -> None:
         self.rules, self.report, self.limit = rules, report, max(MAX_STATES, len(initial))
         self.numbers = {key: number for number, key in enumerate(_keys(initial.words))}
         self.words = initial.words
@@ -149,7 +151,7 @@ class _Search:
                 self._look_ahead()
             end = min(self.done + self.batch, len(self.numbers))
             try:
-                self._expand(States(self.rules.layout, self.words[self.done : end]))
+                self._expand(PackedStates(self.rules.layout, self.words[self.done : end]))
             except TooManyMoves:
                 if not (half := (end - self.done) // 2):
                     raise _too_large(MAX_TRANSITIONS, "transitions") from None
@@ -160,7 +162,7 @@ class _Search:
 
     def space(self) -> Space:
         self.numbers.clear()
-        states = States(self.rules.layout, self.words[: self.done])
+        states = PackedStates(self.rules.layout, self.words[: self.done])
         return Space(states, *(np.concatenate(x, axis=-1) for x in zip(*self.found, strict=True)))
 
     def _look_ahead(self) -> None:
@@ -180,7 +182,7 @@ class _Search:
     def _count_confirmed(self, guessed: Any) -> int:
         """How many of the `guessed` states the search would find next, in just that order."""
         frontier = self.words[self.done : len(self.numbers)]
-        states = States(self.rules.layout, np.concatenate([frontier, guessed]))
+        states = PackedStates(self.rules.layout, np.concatenate([frontier, guessed]))
         try:
             with _notes_discarded(self.rules.layout):
                 rows, _, targets, _ = self.rules.leaving(states)
@@ -204,7 +206,7 @@ class _Search:
             self.words = np.resize(self.words, (2 * known, self.words.shape[1]))
         self.words[known - len(words) : known] = words
 
-    def _expand(self, states: States) -> None:
+    def _expand(self, states: PackedStates) -> None:
         rows, weights, targets, earned = self.rules.leaving(states)
         firsts, places = distinct_rows(targets.T)
         order, numbers, known = firsts.argsort(), self.numbers, len(self.numbers)
@@ -220,16 +222,16 @@ class _Search:
         self.done += len(states)
 
 
-def _has_many_rates(search: _Search) -> bool:
+def _has_many_rates(search: _BreadthFirstSearch) -> bool:
     """Whether most of the time goes into exact arithmetic, as where each state has its own rate."""
     rates = len(search.rules.entries.table)
     return rates > max(_MANY_RATES, search.done / 10)
 
 
-def _reachable(rules: Rules, initial: States, report: Callable[..., None]) -> Space:
+def _reachable(rules: Rules, initial: PackedStates, report: Callable[..., None]) -> Space:
     from scipy.sparse import csgraph, csr_array
 
-    search = _Search(rules, _valuations(rules.layout, []), report)
+    search = _BreadthFirstSearch(rules, _valuations(rules.layout, []), report)
     roots = [search.numbers[key] for key in _keys(initial.words)]
     with _notes_discarded(rules.layout) as discarded:
         search.run(math.inf)
@@ -263,8 +265,8 @@ def _notes_discarded(layout: Layout) -> Iterator[list[str]]:
             discarded.append(layout.notes.popitem()[0])
 
 
-def _valuations(layout: Layout, conditions: list[Term]) -> States:
-    states = States(layout, np.zeros((1, layout.width), np.int64))
+def _valuations(layout: Layout, conditions: list[Term]) -> PackedStates:
+    states = PackedStates(layout, np.zeros((1, layout.width), np.int64))
     equations = [term.operands for term in conditions if term.sign == "="]
     pinned = {x.value: y for x, y in equations if x.sign == "variable" and y.last < 0}
     for place, field in enumerate(layout.fields):
@@ -277,7 +279,7 @@ def _valuations(layout: Layout, conditions: list[Term]) -> States:
         words = states.words.repeat(len(values), axis=0)
         distances = np.arange(values.start, values.stop) - field.low
         words[:, field.word] |= np.tile(distances << field.shift, len(states))
-        states = States(layout, words)
+        states = PackedStates(layout, words)
         for term in (term for term in conditions if max(term.last, 0) == place):
             states = states[np.concatenate([batch.whole(term) for batch in states.batches()])]
     return states

@@ -22,7 +22,7 @@ _NUMPY: dict[str, Any] = {
 }  # fmt: skip
 
 
-class Field(NamedTuple):
+class BitField(NamedTuple):
     """A variable's range, and the bits that hold its distance from the `low` end."""
 
     name: str
@@ -83,7 +83,7 @@ class Layout:
 
     def __init__(self, scope: Scope) -> None:
         self.scope, self.entries = scope, Entries()
-        self.fields: list[Field] = []
+        self.fields: list[BitField] = []
         self.notes = scope.notes
         # For each term, its value by those of its leaves.
         self.cases: dict[Term, dict[tuple[Any, ...], Any]] = defaultdict(dict)
@@ -94,7 +94,7 @@ class Layout:
                 word, shift = word + 1, 0
             mask = (2**bits - 1) << shift
             is_bool = variable.bounds is None
-            self.fields.append(Field(variable.name, is_bool, low, high, word, shift, mask))
+            self.fields.append(BitField(variable.name, is_bool, low, high, word, shift, mask))
             shift += bits
         self.width = word + 1
 
@@ -104,7 +104,7 @@ class Layout:
         return max(100, min(_MAX_BATCH, _MAX_CELLS // (len(self.scope) + 1)))
 
 
-class States:
+class PackedStates:
     """Some states, with a row of `words` for each."""
 
     def __init__(self, layout: Layout, words: Any) -> None:
@@ -114,10 +114,10 @@ class States:
     def __len__(self) -> int:
         return len(self.words)
 
-    def __getitem__(self, rows: Any) -> "States":
-        return States(self.layout, self.words[rows])
+    def __getitem__(self, rows: Any) -> "PackedStates":
+        return PackedStates(self.layout, self.words[rows])
 
-    def batches(self) -> Iterator["States"]:
+    def batches(self) -> Iterator["PackedStates"]:
         """The same states, a part at a time."""
         size = self.layout.batch_size
         return (self[first : first + size] for first in range(0, max(len(self), 1), size))

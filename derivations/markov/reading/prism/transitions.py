@@ -11,7 +11,7 @@ from derivations.markov.chain import SUM_TOLERANCE
 from derivations.markov.entries import names_in
 from derivations.markov.reading.prism.operators import number
 from derivations.markov.reading.prism.program import ROUNDING, Command, Outcome, blamed
-from derivations.markov.reading.prism.states import Field, Layout, States
+from derivations.markov.reading.prism.states import BitField, Layout, PackedStates
 from derivations.markov.reading.prism.terms import Scope, Term
 from derivations.results import format_value
 
@@ -25,15 +25,15 @@ class TooManyMoves(Exception):
     """The batch has to be smaller."""
 
 
-class _Outcome(NamedTuple):
+class _CompiledOutcome(NamedTuple):
     weight: Term
-    updates: list[tuple[Field, Term]]
+    updates: list[tuple[BitField, Term]]
     rewards: list[Term]
 
 
-class _Command(NamedTuple):
+class _CompiledCommand(NamedTuple):
     guard: Term
-    outcomes: list[_Outcome]
+    outcomes: list[_CompiledOutcome]
     total: Term
     where: str
     weight: Term
@@ -60,7 +60,7 @@ class Rules:
         self._fields = {field.name: field for field in layout.fields}
         self._unweighted = unweighted
         self._is_discrete = layout.scope.program.kind == "discrete" and not unweighted
-        self._faults: list[tuple[str, Field]] = []
+        self._faults: list[tuple[str, BitField]] = []
         self._not_negative = {0, 1}
         # The further columns: the bits that a move writes, what it writes there, and its rewards.
         self._written = slice(4, 4 + layout.width)
@@ -72,7 +72,7 @@ class Rules:
         ]
         self._total_weight = _total_weight(layout.scope) if self._is_discrete else None
 
-    def leaving(self, states: States) -> Leaving:
+    def leaving(self, states: PackedStates) -> Leaving:
         """All the moves. Unless they have weights, a discrete model's choices are as likely."""
         self._faults = []
         found, choices = [np.zeros((0, self._earned.stop), np.int64)], np.zeros(len(states))
@@ -108,7 +108,7 @@ class Rules:
         targets = states.words[rows] & ~moves[:, self._written] | moves[:, self._bits]
         return Leaving(rows, weights, targets, np.reshape(earned, (-1, len(states))))
 
-    def _command(self, command: Command) -> _Command:
+    def _command(self, command: Command) -> _CompiledCommand:
         scope = self.layout.scope
         with blamed(command.where):
             total = scope.amount(("+", 0, *(outcome.weight for outcome in command.outcomes)))
@@ -117,9 +117,9 @@ class Rules:
             weight = scope.amount(command.weight)
             if self._unweighted:
                 weight = scope.indicator(weight)
-            return _Command(guard, outcomes, total, command.where, weight)
+            return _CompiledCommand(guard, outcomes, total, command.where, weight)
 
-    def _outcome(self, outcome: Outcome) -> _Outcome:
+    def _outcome(self, outcome: Outcome) -> _CompiledOutcome:
         scope, updates = self.layout.scope, []
         for name, tree in outcome.updates.items():
             if (field := self._fields.get(name)) is None:
@@ -129,14 +129,16 @@ class Rules:
         weight = scope.amount(outcome.weight)
         if self._unweighted:
             weight = scope.indicator(weight)
-        return _Outcome(weight, updates, rewards)
+        return _CompiledOutcome(weight, updates, rewards)
 
     @staticmethod
-    def _holds(command: _Command, states: States) -> Any:
+    def _holds(command: _CompiledCommand, states: PackedStates) -> Any:
         with blamed(command.where):
             return states.whole(command.guard)
 
-    def _moves(self, part: list[_Command], guards: list[Any], acts: Any, states: States) -> Any:
+    def _moves(
+        self, part: list[_CompiledCommand], guards: list[Any], acts: Any, states: PackedStates
+    ) -> Any:
         """The moves of one part of an action, from the states in which the action `acts`."""
         found = []
         for choice, (command, guard) in enumerate(zip(part, guards, strict=True)):
@@ -145,7 +147,9 @@ class Rules:
                     found += self._outcomes(command, choice, rows, states[rows])
         return np.concatenate(found)
 
-    def _outcomes(self, command: _Command, choice: int, rows: Any, states: States) -> list[Any]:
+    def _outcomes(
+        self, command: _CompiledCommand, choice: int, rows: Any, states: PackedStates
+    ) -> list[Any]:
         found = []
         factors = None
         if command.weight is not self.layout.scope.term(1):
@@ -175,7 +179,7 @@ class Rules:
             found.append(moves)
         return found
 
-    def _refuse_negative(self, weights: Any, states: States) -> None:
+    def _refuse_negative(self, weights: Any, states: PackedStates) -> None:
         for code in set(weights.tolist()) - self._not_negative:
             if not names_in(weight := self.entries.table[code]) and number(weight) < 0:
                 what = "probability" if self._is_discrete else "rate"
@@ -183,7 +187,7 @@ class Rules:
                 raise states.fault((weights == code).argmax(), cause)
             self._not_negative.add(code)
 
-    def _rounded_totals(self, command: _Command, states: States) -> Any:
+    def _rounded_totals(self, command: _CompiledCommand, states: PackedStates) -> Any:
         """What to divide a command's probabilities by, or None if they sum to 1."""
         totals = states.codes(command.total)
         for code in set(totals.tolist()) - {1}:

@@ -16,7 +16,7 @@ from derivations.papers.arbiters.prefetch.design import OURS, DaisyTiming, Readi
 from derivations.papers.arbiters.prefetch.steps import (
     IDLE,
     Model,
-    Step,
+    ModelRow,
     after_idling,
     decay_integral,
     real,
@@ -29,7 +29,7 @@ Devices = tuple[int, ...]
 
 def basic(cells: int, rate: Any, malfunction: Any, timing: DaisyTiming) -> Model:
     """BDA. A state is the devices that wait when a service ends."""
-    chain = _Chain(cells, rate, malfunction, timing)
+    chain = _SweepRules(cells, rate, malfunction, timing)
     model: Model = {}
     for waiting in _subsets(chain.devices):
         if 0 < len(waiting) < cells:
@@ -47,11 +47,11 @@ def prefetching(
     cells: int, rate: Any, malfunction: Any, timing: DaisyTiming, reading: Reading = OURS
 ) -> Model:
     """RDA. A state is the device whose service starts, and those that wait at that moment."""
-    chain = _Chain(cells, rate, malfunction, timing)
+    chain = _SweepRules(cells, rate, malfunction, timing)
     starts = [chain.choose((device,), chain.devices, 0) for device in chain.devices]
     model: Model = {IDLE: after_idling(starts, rate)}
     if reading.waits_for_fall:  # not after an idle time, when RDA acts as BDA (section 3.3.1)
-        chain = _Chain(cells, rate, malfunction, timing, trips=2)
+        chain = _SweepRules(cells, rate, malfunction, timing, trips=2)
     for served in chain.devices:
         others = tuple(device for device in chain.devices if device != served)
         for waiting in _subsets(others):
@@ -61,7 +61,7 @@ def prefetching(
     return model
 
 
-class _Chain:
+class _SweepRules:
     """The rules of a sweep, which is over after so many `trips` of an edge down the chain."""
 
     def __init__(
@@ -89,9 +89,9 @@ class _Chain:
         """When a sweep that `cell` wins is over."""
         return self.trips * self.edge[cell] + self.acknowledge
 
-    def sweep(self, waiting: Devices, eligible: Devices) -> tuple[Step, dict[int, Any]]:
+    def sweep(self, waiting: Devices, eligible: Devices) -> tuple[ModelRow, dict[int, Any]]:
         """The malfunctions of a sweep, as a step with no moves, and each cell's chance to win."""
-        step, winners, reach = Step(), {}, mpmath.mpf(1)
+        step, winners, reach = ModelRow(), {}, mpmath.mpf(1)
         for cell in eligible[: eligible.index(waiting[0])]:
             failure = reach * self.race[cell] * self.malfunction
             step.failure += failure
@@ -115,7 +115,7 @@ class _Chain:
         for choice in product(*options):
             yield sum((part for part, _ in choice), ()), mpmath.fprod(p for _, p in choice)
 
-    def choose(self, waiting: Devices, eligible: Devices, busy: Any) -> Step:
+    def choose(self, waiting: Devices, eligible: Devices, busy: Any) -> ModelRow:
         """A sweep that starts now, while the resource stays in use for the time `busy`."""
         step, winners = self.sweep(waiting, eligible)
         for winner, chance in winners.items():
@@ -125,11 +125,11 @@ class _Chain:
                 step.moves[winner, left] += probability
         return step
 
-    def listen(self, eligible: Devices) -> Step:
+    def listen(self, eligible: Devices) -> ModelRow:
         """A service that starts with nobody waiting, integrated over the first request's time."""
         total_rate = len(eligible) * self.rate
         unused = silent(total_rate, self.service)
-        step = Step(dwell=self.decay(total_rate, 0, self.service))
+        step = ModelRow(dwell=self.decay(total_rate, 0, self.service))
         step.moves[IDLE] = unused
         share = requests(total_rate, self.service) / len(eligible)
         for first in eligible:

@@ -18,7 +18,7 @@ from derivations.papers.arbiters.prefetch.design import OURS, IndependentTiming,
 from derivations.papers.arbiters.prefetch.steps import (
     IDLE,
     Model,
-    Step,
+    ModelRow,
     after_idling,
     decay_integral,
     real,
@@ -28,7 +28,7 @@ from derivations.papers.arbiters.prefetch.steps import (
 )
 
 
-class _Term(NamedTuple):
+class _ExponentialPiece(NamedTuple):
     """factor·exp(−rate·d), for d from `low` to `high`."""
 
     factor: Any
@@ -38,7 +38,12 @@ class _Term(NamedTuple):
 
 
 def charge_races(
-    step: Step, waiting: int, rivals: int, rate: Any, malfunction: Any, timing: IndependentTiming
+    step: ModelRow,
+    waiting: int,
+    rivals: int,
+    rate: Any,
+    malfunction: Any,
+    timing: IndependentTiming,
 ) -> None:
     """Move the chance of a malfunction out of the moves of `step`, which was built with W = 0.
 
@@ -63,29 +68,36 @@ def charge_races(
         step.moves[1 + more] -= comb(rivals - 1, more) * lost
 
 
-def _onsets(waiting: int, rivals: int, rate: Any, timing: IndependentTiming) -> list[_Term]:
+def _onsets(
+    waiting: int, rivals: int, rate: Any, timing: IndependentTiming
+) -> list[_ExponentialPiece]:
     """The density of d."""
     service, window = real(timing.service_time), real(timing.window)
     if waiting:
         second = rivals * rate
-        return [_Term(second * silent(second, service), -second, service - window, service)]
+        return [
+            _ExponentialPiece(second * silent(second, service), -second, service - window, service)
+        ]
     # The first request came a time x earlier, inside both the window and the service. Over those
     # x the density sums to scale·e^(first·d)·(e^(u·min(window, service − d)) − e^(u·max(0, −d))).
     first = (rivals + 1) * rate
     scale = rivals * first * silent(first, service)
     return [
-        _Term(scale / silent(rate, window), -first, -window, service - window),
-        _Term(scale / silent(rate, service), rate - first, service - window, service),
-        _Term(-scale, rate - first, -window, 0),
-        _Term(-scale, -first, 0, service),
+        _ExponentialPiece(scale / silent(rate, window), -first, -window, service - window),
+        _ExponentialPiece(scale / silent(rate, service), rate - first, service - window, service),
+        _ExponentialPiece(-scale, rate - first, -window, 0),
+        _ExponentialPiece(-scale, -first, 0, service),
     ]
 
 
-def _outlasting(timing: IndependentTiming) -> list[_Term]:
+def _outlasting(timing: IndependentTiming) -> list[_ExponentialPiece]:
     """Eq. (3.1), capped at 1."""
     factor, decay = real(timing.tail_factor), real(timing.decay_rate)
     cap = max(0, mpmath.log(factor) / decay)
-    return [_Term(1, 0, -mpmath.inf, cap), _Term(factor, decay, cap, mpmath.inf)]
+    return [
+        _ExponentialPiece(1, 0, -mpmath.inf, cap),
+        _ExponentialPiece(factor, decay, cap, mpmath.inf),
+    ]
 
 
 def basic(
@@ -95,7 +107,7 @@ def basic(
     window, service = real(timing.window), real(timing.service_time)
     cycle = real(timing.decision_time) + service
 
-    def serve(waiting: int, harm: Any) -> Step:
+    def serve(waiting: int, harm: Any) -> ModelRow:
         step = _resolve(waiting, cells, rate, harm, window, cycle)
         step.dwell -= step.failure * service  # a malfunction ends the cycle at the grant
         if 0 in step.moves:
@@ -130,11 +142,13 @@ def prefetching(
     return model
 
 
-def _resolve(waiting: int, eligible: int, rate: Any, harm: Any, window: Any, length: Any) -> Step:
+def _resolve(
+    waiting: int, eligible: int, rate: Any, harm: Any, window: Any, length: Any
+) -> ModelRow:
     """A choice that starts now, in a step of fixed `length`. A race fails with chance `harm`."""
     free = eligible - waiting
     tied = waiting > 1
-    step = Step(failure=harm * (1 if tied else requests(free * rate, window)), dwell=length)
+    step = ModelRow(failure=harm * (1 if tied else requests(free * rate, window)), dwell=length)
     for count, chance in enumerate(request_counts(free, rate, length)):
         step.moves[waiting - 1 + count] = (1 - harm) * chance
     if not tied:
@@ -144,7 +158,7 @@ def _resolve(waiting: int, eligible: int, rate: Any, harm: Any, window: Any, len
     return step
 
 
-def _listen(eligible: int, rate: Any, malfunction: Any, timing: IndependentTiming) -> Step:
+def _listen(eligible: int, rate: Any, malfunction: Any, timing: IndependentTiming) -> ModelRow:
     """A service that starts with nobody waiting: (3.2) integrated over the time of the race."""
     window, service = real(timing.window), real(timing.service_time)
     decision = real(timing.decision_time)
@@ -164,7 +178,7 @@ def _listen(eligible: int, rate: Any, malfunction: Any, timing: IndependentTimin
         tail = factor * decay_integral(slope + decay, cap, service)
         return malfunction * (decay_integral(slope, 0, cap) + tail)
 
-    step = Step(
+    step = ModelRow(
         failure=total_rate * unused * harmful(0) * requests(free * rate, window),
         dwell=service + requests(total_rate, service) * decision,
     )

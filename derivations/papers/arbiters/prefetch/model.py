@@ -24,7 +24,7 @@ from derivations.papers.arbiters.prefetch.design import (
     IndependentTiming,
     Reading,
 )
-from derivations.papers.arbiters.prefetch.steps import Model, Step, real, requests, silent
+from derivations.papers.arbiters.prefetch.steps import Model, ModelRow, real, requests, silent
 from derivations.papers.arbiters.ring import Ring
 from derivations.results import WORKING_DIGITS
 
@@ -51,7 +51,7 @@ def polling_model(cells: int, rate: Any, malfunction: Any, timing: DaisyTiming) 
     poll, held = real(timing.cell_delay), real(timing.acknowledge_delay + timing.service_time)
     steps: Model = {}
     for last, *others in product((PASSED, SERVED, DEFERRED), repeat=cells):
-        step = steps[last, *others] = Step()
+        step = steps[last, *others] = ModelRow()
         if last == DEFERRED:
             step.moves[*others, SERVED] = 1
         else:

@@ -52,7 +52,7 @@ def numbers(arbiter: Arbiter) -> dict[Any, Any]:
     return {symbol: sp.S(number) for symbol, number in point.items()}
 
 
-__all__ = ["FAILS", "IDLE", "Chain", "Move", "listed", "subsets"]
+__all__ = ["FAILS", "IDLE", "Move", "MoveLists", "listed", "subsets"]
 
 FAILS = "malfunction"
 
@@ -70,7 +70,7 @@ class Move(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class MoveLists:
     """The moves out of each state, and the `meaning` of the short names in them.
 
     A name with the index j stands for that of every cell.
@@ -165,3 +165,6 @@ def _written(state: Any) -> str:
 def _at_cell(formula: Any, index: Any) -> Any:
     indexed = (symbol for symbol in formula.free_symbols if symbol.name.endswith("_j"))
     return formula.xreplace({x: sp.Symbol(f"{x.name[:-1]}{index}", positive=True) for x in indexed})
+
+
+Chain = MoveLists  # The name under which it was released.

@@ -11,7 +11,8 @@ import mpmath
 from derivations.papers.arbiters.requests import real, requests, silent
 
 __all__ = [
-    "IDLE", "Model", "Step", "after_idling", "decay_integral", "exactly", "real", "request_counts",
+    "IDLE", "Model", "ModelRow", "after_idling", "decay_integral", "exactly", "real",
+    "request_counts",
     "requests", "silent",
 ]  # fmt: skip
 
@@ -19,14 +20,14 @@ IDLE = "idle"
 
 
 @dataclass
-class Step:
+class ModelRow:
     """Where a state leads without a malfunction, the chance of one, and the mean time taken."""
 
     moves: dict[Hashable, Any] = field(default_factory=lambda: defaultdict(mpmath.mpf))
     failure: Any = 0
     dwell: Any = 0
 
-    def add(self, other: "Step", weight: Any) -> None:
+    def add(self, other: "ModelRow", weight: Any) -> None:
         """Mix in `other`, which happens with probability `weight`."""
         for target, probability in other.moves.items():
             self.moves[target] += weight * probability
@@ -34,7 +35,7 @@ class Step:
         self.dwell += weight * other.dwell
 
 
-Model = dict[Hashable, Step]
+Model = dict[Hashable, ModelRow]
 
 
 def exactly(count: int, devices: int, rate: Any, time: Any) -> Any:
@@ -55,9 +56,9 @@ def decay_integral(rate: Any, start: Any, end: Any) -> Any:
     return silent(rate, start) * requests(rate, end - start) / rate
 
 
-def after_idling(starts: list[Step], rate: Any) -> Step:
+def after_idling(starts: list[ModelRow], rate: Any) -> ModelRow:
     """Eqs. (2.1) and (2.18): wait for the first request, which is any device's alike."""
-    step = Step(dwell=1 / (len(starts) * rate))
+    step = ModelRow(dwell=1 / (len(starts) * rate))
     for start in starts:
         step.add(start, mpmath.mpf(1) / len(starts))
     return step

@@ -15,7 +15,7 @@ p = sp.Symbol("p")
 LINK_AVAILABILITY = sp.Rational("0.988")
 
 
-class Term(NamedTuple):
+class PrintedTerm(NamedTuple):
     """The links that work and those that have failed, each with the node that is printed by it."""
 
     working: dict[int, int]
@@ -24,14 +24,14 @@ class Term(NamedTuple):
 
 # The two printed sums have the same terms, in the same order.
 TERMS = (
-    Term({2: 1, 5: 4}, {}),
-    Term({2: 1, 6: 4}, {5: 4}),
-    Term({1: 1, 3: 2, 4: 2}, {2: 1}),
-    Term({1: 1, 3: 2, 7: 2}, {2: 1, 4: 2}),
-    Term({1: 1, 4: 2, 5: 4}, {2: 1, 3: 2}),
-    Term({2: 1, 1: 1, 3: 2}, {5: 4, 6: 4}),
-    Term({1: 1, 3: 2, 5: 3}, {2: 1, 4: 2, 7: 3}),
-    Term({1: 1, 4: 2, 6: 4}, {2: 1, 3: 2, 5: 4}),
+    PrintedTerm({2: 1, 5: 4}, {}),
+    PrintedTerm({2: 1, 6: 4}, {5: 4}),
+    PrintedTerm({1: 1, 3: 2, 4: 2}, {2: 1}),
+    PrintedTerm({1: 1, 3: 2, 7: 2}, {2: 1, 4: 2}),
+    PrintedTerm({1: 1, 4: 2, 5: 4}, {2: 1, 3: 2}),
+    PrintedTerm({2: 1, 1: 1, 3: 2}, {5: 4, 6: 4}),
+    PrintedTerm({1: 1, 3: 2, 5: 3}, {2: 1, 4: 2, 7: 3}),
+    PrintedTerm({1: 1, 4: 2, 6: 4}, {2: 1, 3: 2, 5: 4}),
 )
 SERVICE = sum(
     sp.prod(x[i] for i in working) * sp.prod(1 - x[i] for i in failed) for working, failed in TERMS
