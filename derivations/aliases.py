@@ -37,6 +37,7 @@ MOVED: dict[str, str] = {
     "papers.settling": "papers.arbiters.settling",
     "papers.small_chain": "papers.textbook",
     "papers.storage.evaluating": "papers.storage.cancellation",
+    "report.chains": "report.models.chain",
     "report.drawings": "report.charts",
     "report.drawings.arbiter_charts": "papers.arbiters.charts",
     "report.drawings.arbiters": "papers.arbiters.diagrams",
@@ -52,6 +53,10 @@ MOVED: dict[str, str] = {
     "report.drawings.safety": "papers.safety.figures",
     "report.drawings.storage": "papers.storage.figures",
     "report.drawings.systems": "report.charts.model_curves",
+    "report.network_study": "report.models.network",
+    "report.system_checks": "report.models.system_checks",
+    "report.your_chain": "report.models.answer",
+    "report.your_system": "report.models.system",
 }
 
 

@@ -15,6 +15,7 @@ LAYERS = [
     "report",
     "systems",
     "markov network",
+    "model",
     "latex parameters",
     "results",
     "numerics files",
@@ -23,7 +24,7 @@ LAYERS = [
 ]
 RANK = {part: rank for rank, row in enumerate(LAYERS) for part in row.split()}
 # It loads the displays when an object is shown, and not before.
-UPWARD = {("displayable", "report")}
+UPWARD = {("displayable", "report"), ("model", "markov")}
 
 
 def imports(source):

@@ -14,8 +14,8 @@ def sweep(
     export: Export, question: Question, time: str | None, measures: list[str] | None, as_json: bool
 ) -> dict[str, Question]:
     """Write the sweep, and return what the question was for each design."""
-    from derivations.markov.entries import as_fraction
-    from derivations.markov.sweeping import TIME, solve_at
+    from derivations.model.entries import as_fraction
+    from derivations.model.sweep import TIME, solve_at
     from derivations.report.labels import Quantity
 
     first = {name: x for name, x in export.points[0].items() if name != TIME}

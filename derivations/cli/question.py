@@ -35,7 +35,7 @@ class Question:
     def solver(self, model: Any, measures: Words, is_timed: bool) -> Callable[..., Any]:
         """What solves the model for these measures, or an InputError for one that it lacks."""
         from derivations.markov import solve
-        from derivations.markov.measures import measures_of
+        from derivations.model.measures import measures_of
 
         measures_of(model, measures, is_timed)
         return partial(solve, measures=measures)

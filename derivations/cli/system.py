@@ -32,7 +32,7 @@ from derivations.progress import shown
 from derivations.results import format_value
 
 if TYPE_CHECKING:
-    from derivations.markov.symbolic.readable import Readable
+    from derivations.model.readable import Readable
     from derivations.systems import Importance, System
     from derivations.systems.summary import SystemSummary
 

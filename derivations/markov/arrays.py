@@ -19,9 +19,9 @@ from derivations.markov.chain import (
     Transition,
     wrong_sum,
 )
-from derivations.markov.entries import as_entry, names_in
-from derivations.markov.measures import Measure
 from derivations.markov.sparse import CodedColumn, SparseSystem
+from derivations.model.entries import as_entry, names_in
+from derivations.model.measures import Measure
 from derivations.results import format_value
 
 

@@ -26,12 +26,12 @@ from derivations.markov.checks import (
     wrong_sum,
 )
 from derivations.markov.converting import system_of
-from derivations.markov.entries import as_entry, in_sympy, names_in
 from derivations.markov.given import START, by_name, by_state, reward_title, rows_of
 from derivations.markov.in_symbols import Symbols, generator_of, symbols_of
-from derivations.markov.measures import Measure
-from derivations.markov.system import NumericChain
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.transition import Transition
+from derivations.model.entries import as_entry, in_sympy, names_in
+from derivations.model.measures import Measure
 from derivations.numerics.batch import Batch
 from derivations.results import format_value
 

@@ -7,9 +7,9 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from derivations.errors import InputError
-from derivations.markov.entries import as_fraction, names_in, value_of
 from derivations.markov.given import START, by_state, reward_title
 from derivations.markov.transition import Transition, by_period, remembering
+from derivations.model.entries import as_fraction, names_in, value_of
 from derivations.numerics.batch import Batch
 from derivations.results import format_value
 

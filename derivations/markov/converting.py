@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from derivations.markov.checks import wrong_start
 from derivations.markov.given import START, by_state, reward_title
-from derivations.markov.system import NumericChain, Step
+from derivations.markov.numeric_chain import NumericChain, Step
 from derivations.markov.transition import by_period, remembering
 
 if TYPE_CHECKING:

@@ -11,8 +11,8 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from derivations.markov.measures import Measure
 from derivations.markov.transforms import NotDetermined
+from derivations.model.measures import Measure
 
 NO_FAILURES = "the failure frequency is 0"
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from derivations.markov.chain import Chain
-from derivations.markov.measures import Measure
+from derivations.model.measures import Measure
 
 # A factor up to this counts units. Any other may convert a unit, as 1/24 and 1e-9 do.
 _LARGEST_COUNT = 20

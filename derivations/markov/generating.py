@@ -10,8 +10,8 @@ from typing import Any
 
 from derivations.errors import InputError
 from derivations.markov.chain import MAX_STATES, Chain, Kind
-from derivations.markov.entries import as_entry, in_sympy, names_in, value_of
 from derivations.markov.transition import Transition
+from derivations.model.entries import as_entry, in_sympy, names_in, value_of
 from derivations.numerics import TooLarge
 
 # For each state that is allowed. They stop a state with endless moves, and states that only grow.

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from derivations.errors import InputError, InputWarning
-from derivations.markov.entries import as_fraction
+from derivations.model.entries import as_fraction
 
 START = "the start"  # as messages name it
 _FIELDS = range(3, 8)  # of a transition

@@ -7,10 +7,10 @@ from typing import Any
 
 from derivations.errors import InputError
 from derivations.markov.definitions import NotFinite
-from derivations.markov.entries import as_fraction, names_in, value_of
-from derivations.markov.measures import Measure
 from derivations.markov.symbolic import Formulas
 from derivations.markov.transforms import NotDetermined
+from derivations.model.entries import as_fraction, names_in, value_of
+from derivations.model.measures import Measure
 from derivations.numerics import TooLarge
 from derivations.results import format_value
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from derivations.markov.chain import Chain
 from derivations.markov.definitions import Definitions, NotFinite, SignUnknown
-from derivations.markov.measures import Measure
-from derivations.markov.system import NumericChain
+from derivations.markov.numeric_chain import NumericChain
+from derivations.model.measures import Measure
 from derivations.numerics import TooLarge
 
 _WORDS = {"inf": "infinite", "-inf": "−∞", "nan": "not defined"}

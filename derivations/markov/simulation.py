@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from derivations.markov.chain import Chain
-from derivations.markov.entries import value_of
-from derivations.markov.measures import Measure, measures_of
 from derivations.markov.numeric import all_values
 from derivations.markov.transforms import require_known_dwells
+from derivations.model.entries import value_of
+from derivations.model.measures import Measure, measures_of
 from derivations.numerics import TooLarge
 
 MAX_MOVES = 20_000

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from derivations.files import exact
-from derivations.markov.system import NumericChain, Step
+from derivations.markov.numeric_chain import NumericChain, Step
 
 # More distinct doubles than this are not worth a Fraction each.
 _SHORT_TABLE = 20_000

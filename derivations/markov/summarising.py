@@ -8,14 +8,14 @@ from typing import Any
 from derivations.errors import InputError
 from derivations.markov.chain import Chain, Transition
 from derivations.markov.definitions import NotFinite
-from derivations.markov.entries import arbitrary_values, names_in, value_of
 from derivations.markov.leading_terms import LEADING, has_leading_term, how_far_off, leading_terms
-from derivations.markov.measures import Measure, measures_of, nested
 from derivations.markov.numeric import Solution, checked_time, solve
 from derivations.markov.remarks import on_times
-from derivations.markov.summary import Summary, is_defined
 from derivations.markov.symbolic import MAX_FORMULA_STATES, Formulas
 from derivations.markov.transforms import NotDetermined
+from derivations.model.answer import Summary, is_defined
+from derivations.model.entries import arbitrary_values, names_in, value_of
+from derivations.model.measures import Measure, measures_of, nested
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.results import flattened, format_value, to_mpf
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from derivations.errors import InputError
+from derivations.markov.numeric_chain import NumericChain, Step
 from derivations.markov.steady import Elimination, Rows, Vector
-from derivations.markov.system import NumericChain, Step
 from derivations.numerics import TooLarge
 from derivations.numerics.rational import Field, Rational
 

@@ -17,7 +17,7 @@ from derivations.network.model import Link, Network, NodeOrRisk, Terminals, root
 from derivations.network.results import Approximation, ExactReliability, Importances, Outages
 from derivations.network.solver import reliability
 from derivations.numerics import TooLarge
-from derivations.numerics.real import BigFloat
+from derivations.numerics.big_float import BigFloat
 
 
 def outages(

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from flint import arb, fmpq
 
+from derivations.numerics.big_float import BigFloat
 from derivations.numerics.precision import precision
-from derivations.numerics.real import BigFloat
 
 
 def ball(number: Fraction | int) -> Any:

@@ -67,7 +67,7 @@ def of_name(name: str, unit: str = "") -> Quantity:
 def of_chain(chain: "Chain", powers: Mapping[str, int] | None = None) -> dict[str, Quantity]:
     """The time, and each name and measure of a chain; or of a system, given its time `powers`."""
     from derivations.markov.dimensions import time_powers, unit_of, unit_of_measure
-    from derivations.markov.measures import MEASURES
+    from derivations.model.measures import MEASURES
 
     powers = time_powers(chain) if powers is None else powers
     names = [*chain.names, *chain.spent_names]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from derivations.displayable import Displayable
 from derivations.errors import InputError
-from derivations.markov.entries import as_entry, as_fraction, names_in, value_of
+from derivations.model.entries import as_entry, as_fraction, names_in, value_of
 from derivations.results import format_value
 from derivations.systems.rules import Counted, Sum
 

@@ -15,10 +15,10 @@ import sympy
 
 from derivations.files import normal_name
 from derivations.markov import Formulas
-from derivations.markov.measures import Measure
 from derivations.markov.symbolic import MAX_FORMULA_STATES
-from derivations.markov.symbolic.readable import Readable
 from derivations.markov.symbolic.simplify import has_long_numbers, in_decimals, rounded
+from derivations.model.measures import Measure
+from derivations.model.readable import Readable
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.systems.combining import frequency, up_and_down
 from derivations.systems.components import Row

@@ -10,10 +10,10 @@ from functools import cached_property, partial
 from itertools import accumulate
 from typing import Any
 
-from derivations.markov.entries import value_of
 from derivations.markov.numeric.dispatch import evaluated, long_run_shares
 from derivations.markov.periodic import chances_at_phases
 from derivations.markov.transient import chances
+from derivations.model.entries import value_of
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import Finding, ball
 from derivations.systems.components import Row

@@ -11,9 +11,9 @@ from typing import Any
 from flint import arb
 
 from derivations.displayable import Displayable
-from derivations.markov.measures import MEASURES
 from derivations.markov.numeric import checked_time
 from derivations.markov.remarks import on_estimates
+from derivations.model.measures import MEASURES
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import TWELVE_DIGITS, as_mpf, is_right
 from derivations.numerics.precision import precision

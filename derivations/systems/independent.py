@@ -10,8 +10,8 @@ from typing import Any
 from flint import arb
 
 from derivations.markov.definitions import NO_FAILURES
-from derivations.markov.measures import Measure
 from derivations.markov.periodic import common_period
+from derivations.model.measures import Measure
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import Finding, ball, is_right
 from derivations.numerics.precision import precision

@@ -14,8 +14,8 @@ import sympy
 from derivations.markov import Chain, Formulas, NotDetermined
 from derivations.markov.definitions import NotFinite
 from derivations.markov.leading_terms import HOLD
-from derivations.markov.measures import Measure
-from derivations.markov.symbolic.readable import Readable
+from derivations.model.measures import Measure
+from derivations.model.readable import Readable
 from derivations.numerics import TooLarge
 from derivations.systems.components import Row
 from derivations.systems.cut_sets import MinimalCuts, RowFailure

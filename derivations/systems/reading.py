@@ -17,9 +17,9 @@ from derivations.files import (
 from derivations.files.header import heading
 from derivations.files.messages import shortened, warn, warn_of_each
 from derivations.files.tables import Table, TableRow, table_in_text
-from derivations.markov.entries import as_fraction
 from derivations.markov.reading.table import PLACEHOLDERS
 from derivations.markov.reading.units import agreed_unit
+from derivations.model.entries import as_fraction
 from derivations.systems.components import LIVES, RATES, SHARE_LIKE, TIMES, WHOLE, Component
 from derivations.systems.rule_parser import parse_rule, words_in
 from derivations.systems.rules import Operand

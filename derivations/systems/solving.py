@@ -8,11 +8,11 @@ from typing import Any
 
 from derivations.errors import InputError
 from derivations.markov import Solution
-from derivations.markov.entries import value_of
-from derivations.markov.measures import MEASURES, Measure, measure_named
 from derivations.markov.numeric.dispatch import Found, evaluated, findings, why_missing
-from derivations.markov.numeric.shapes import flat, solution_of, times_of, varied_name
 from derivations.markov.remarks import on_estimates
+from derivations.model.arrays import flat, solution_of, times_of, varied_name
+from derivations.model.entries import value_of
+from derivations.model.measures import MEASURES, Measure, measure_named
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import TWELVE_DIGITS, Finding, estimated_keys
 from derivations.systems.components import Row

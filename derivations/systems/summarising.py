@@ -8,11 +8,11 @@ from typing import Any
 from derivations import markov
 from derivations.errors import InputError
 from derivations.markov import NotDetermined
-from derivations.markov.entries import value_of
 from derivations.markov.leading_terms import LEADING, has_leading_term, how_far_off
-from derivations.markov.measures import Measure
 from derivations.markov.numeric import checked_time
 from derivations.markov.summarising import REPEATS, zeroing
+from derivations.model.entries import value_of
+from derivations.model.measures import Measure
 from derivations.numerics import TooLarge
 from derivations.results import to_mpf
 from derivations.systems.groups import those_that_matter

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from derivations.markov.leading_terms import LEADING
-from derivations.markov.summary import Summary
+from derivations.model.answer import Summary
 
 if TYPE_CHECKING:
-    from derivations.markov.symbolic.readable import Readable
+    from derivations.model.readable import Readable
 
 _LONGEST_PART = 400  # characters
 
@@ -31,7 +31,7 @@ class SystemSummary(Summary):
 
     def for_reading(self) -> tuple[dict[str, Any], dict[str, "Readable"], list[str]]:
         """See `Summary.for_reading`. A long part does not hide the structure that it belongs to."""
-        from derivations.markov.symbolic.readable import is_vast
+        from derivations.model.readable import is_vast
 
         parts = {k: x for form in self.structured.values() for k, x in form.where.items()}
         long = {k for k, x in parts.items() if is_vast(x) or len(str(x)) > _LONGEST_PART}

@@ -12,7 +12,7 @@ from derivations.errors import InputError, unknown_name
 from derivations.files import normal_name
 from derivations.files.messages import shortened, warn, warn_of_each
 from derivations.markov.checks import checked_value
-from derivations.markov.entries import in_sympy, names_in, substituted, value_of
+from derivations.model.entries import in_sympy, names_in, substituted, value_of
 from derivations.systems.components import RATES, SHARE_LIKE, Component, Row
 from derivations.systems.decision_diagram import DOWN, UP, Diagram
 from derivations.systems.rule_parser import parse_rule

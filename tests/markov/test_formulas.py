@@ -17,8 +17,8 @@ from derivations.markov import (
     solve,
     summarise,
 )
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.symbolic import OVER_TIME, STEADY, bareiss
-from derivations.markov.system import NumericChain
 from derivations.numerics.rational import Field, factors_of
 from derivations.report import close, identical
 from tests.markov.reference import evaluated

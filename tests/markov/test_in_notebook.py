@@ -15,10 +15,10 @@ from derivations import report
 from derivations.bundled import EXAMPLES, ROOT
 from derivations.errors import CheckFailed, InputError
 from derivations.markov import Chain, Formulas, NotDetermined, sensitivities, solve, summarise
-from derivations.markov.measures import MEASURES
 from derivations.markov.symbolic.by_hand import ByHand
-from derivations.report import chains
+from derivations.model.measures import MEASURES
 from derivations.report.displays import bundle
+from derivations.report.models import chain as chains
 
 PAIR = Chain([(2, 1, "2*lam"), (1, 2, "mu"), (1, 0, "lam"), (0, 1, "mu")], down=[0])
 UNREPAIRED = Chain([(2, 1, "2*lam"), (1, 0, "lam")], down=[0])

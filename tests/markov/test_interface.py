@@ -11,7 +11,15 @@ import sympy as sp
 from flint import ctx
 
 from derivations.errors import InputError
-from derivations.markov import Chain, Formulas, Solution, Transition, sensitivities, solve, system
+from derivations.markov import (
+    Chain,
+    Formulas,
+    Solution,
+    Transition,
+    numeric_chain,
+    sensitivities,
+    solve,
+)
 from derivations.report import close, identical
 
 DUPLEX = Chain([(2, 1, "2*lambda"), (1, 2, "mu"), (1, 0, "lambda"), (0, 1, "mu")], down=[0])
@@ -95,7 +103,7 @@ def test_the_generator_of_each_kind():
 
 @pytest.mark.parametrize("few_states", [0, 5000])
 def test_long_run_probabilities_weigh_each_closed_class(monkeypatch, few_states):
-    monkeypatch.setattr(system, "_FEW_STATES", few_states)
+    monkeypatch.setattr(numeric_chain, "_FEW_STATES", few_states)
     moves = [("a", "safe", 3), ("a", "b", 1), ("b", "c", 1), ("c", "b", 4), ("x", "a", 1)]
     shares = Chain(moves, down="c").probabilities()
     assert list(shares) == ["a", "safe", "b", "c", "x"]

@@ -9,10 +9,10 @@ import pytest
 
 from derivations.estimate import Estimate
 from derivations.markov import Chain, Formulas, NotDetermined, sensitivities, solve
-from derivations.markov.measures import measures_of
 from derivations.markov.numeric import dispatch
 from derivations.markov.simulation import Simulator
 from derivations.markov.symbolic.by_hand import IN_LONG_RUN, UNTIL_FAILURE, ByHand
+from derivations.model.measures import measures_of
 from derivations.report import close
 from derivations.results import flattened
 from tests.markov.reference import Reference, evaluated

@@ -15,7 +15,8 @@ from derivations.markov.numeric import dispatch
 from derivations.markov.steady.totals import EliminationTotals
 from derivations.markov.transient import methods
 from derivations.numerics import TooLarge
-from derivations.report import chains, close, identical
+from derivations.report import close, identical
+from derivations.report.models import chain as chains
 
 UNIT = [("up", "down", "lam"), ("down", "up", "mu")]
 UPS = [("grid", "battery", "lam"), ("battery", "grid", "mu"), ("battery", "dark", "delta")]

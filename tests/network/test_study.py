@@ -9,7 +9,7 @@ from derivations import network as solver
 from derivations.bundled import EXAMPLES
 from derivations.errors import CheckFailed
 from derivations.network import Link, Network, grid, read_network
-from derivations.report.network_study import NetworkStudy
+from derivations.report.models.network import NetworkStudy
 from tests.network.brute_force import enumerate_cases
 
 BRIDGE = [tuple(link) for link in ("sa", "sb", "ab", "at", "bt")]

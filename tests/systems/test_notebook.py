@@ -13,8 +13,8 @@ from derivations import report
 from derivations.bundled import EXAMPLES, NOTEBOOKS
 from derivations.cli.commands import app
 from derivations.errors import CheckFailed
-from derivations.report import system_checks
 from derivations.report.charts.model_curves import course
+from derivations.report.models import system_checks
 from derivations.results import RECORD, flattened
 from derivations.runner.outputs import records
 from derivations.systems import Component, System, importance, summarise

@@ -17,8 +17,6 @@ from flint import arb
 
 from derivations.markov.chain import Chain
 from derivations.markov.definitions import Definitions, NotFinite, SignUnknown
-from derivations.markov.entries import value_of
-from derivations.markov.measures import Measure, measure_named, measures_of
 from derivations.markov.numeric.over_time import (
     COMPILED_BITS,
     is_last_try,
@@ -26,10 +24,12 @@ from derivations.markov.numeric.over_time import (
     over_time,
     zero_if_cancelled,
 )
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.remarks import on_estimates, on_failure, on_shape
 from derivations.markov.steady import ELIMINATION, Elimination, Factors, Rows, Vector
 from derivations.markov.steady.totals import EliminationTotals, sign_of
-from derivations.markov.system import NumericChain
+from derivations.model.entries import value_of
+from derivations.model.measures import Measure, measure_named, measures_of
 from derivations.numerics import TooLarge
 from derivations.numerics.batch import Batch, at_point, to_each
 from derivations.numerics.intervals import (

@@ -11,10 +11,10 @@ from typing import Any
 
 from flint import arb
 
-from derivations.markov.measures import Measure
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.steady.totals import sign_of
-from derivations.markov.system import NumericChain
 from derivations.markov.transient import Mean, means
+from derivations.model.measures import Measure
 from derivations.numerics.intervals import Finding, as_mpf, ball, is_right, refined
 from derivations.numerics.precision import precision
 from derivations.results import format_value

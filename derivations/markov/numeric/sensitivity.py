@@ -11,13 +11,13 @@ from flint import arb
 from derivations.displayable import Displayable
 from derivations.errors import InputError
 from derivations.markov.chain import Chain
-from derivations.markov.entries import names_in, value_of
-from derivations.markov.measures import MEASURES, Measure, measures_at
 from derivations.markov.numeric.dispatch import intervals
 from derivations.markov.numeric.over_time import COMPILED_BITS
-from derivations.markov.numeric.shapes import checked_time
-from derivations.markov.numeric.solution import ByMeasure, short
 from derivations.markov.numeric.solving import all_values
+from derivations.model.arrays import checked_time
+from derivations.model.entries import names_in, value_of
+from derivations.model.measures import MEASURES, Measure, measures_at
+from derivations.model.solution import ByMeasure, short
 from derivations.numerics.intervals import as_mpf, ball
 from derivations.numerics.precision import precision
 from derivations.progress import task

@@ -6,8 +6,6 @@ from functools import partial
 from typing import Any
 
 from derivations.markov.chain import Chain
-from derivations.markov.entries import value_of
-from derivations.markov.measures import measures_at
 from derivations.markov.numeric.dispatch import (
     along_curve,
     evaluated,
@@ -15,11 +13,13 @@ from derivations.markov.numeric.dispatch import (
     long_run_shares,
     why_missing,
 )
-from derivations.markov.numeric.shapes import flat, numbers_of, solution_of, times_of, varied_name
-from derivations.markov.numeric.solution import Solution
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.remarks import on_times
-from derivations.markov.system import NumericChain
 from derivations.markov.transient import chances
+from derivations.model.arrays import flat, numbers_of, solution_of, times_of, varied_name
+from derivations.model.entries import value_of
+from derivations.model.measures import measures_at
+from derivations.model.solution import Solution
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import TWELVE_DIGITS
 

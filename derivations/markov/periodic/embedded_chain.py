@@ -8,11 +8,11 @@ from operator import add, or_
 from typing import Any
 
 from derivations.markov.definitions import Definitions
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.periodic.propagator import Algebra, Course, RewardCounter
 from derivations.markov.periodic.supports import Supports, as_bits, members
 from derivations.markov.steady import Vector
 from derivations.markov.steady.totals import sign_of
-from derivations.markov.system import NumericChain
 from derivations.numerics import TooLarge
 
 

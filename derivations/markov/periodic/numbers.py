@@ -7,6 +7,7 @@ from typing import Any
 
 from flint import arb
 
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.periodic.dense_intervals import Balls
 from derivations.markov.periodic.embedded_chain import Embedded, PeriodicTotals
 from derivations.markov.periodic.propagator import (
@@ -16,7 +17,6 @@ from derivations.markov.periodic.propagator import (
     common_divisor,
     common_period,
 )
-from derivations.markov.system import NumericChain
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import Finding, ball, refined
 

@@ -8,8 +8,8 @@ from functools import cached_property, reduce
 from operator import add
 from typing import Any, NamedTuple
 
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.steady import Elimination, Vector
-from derivations.markov.system import NumericChain
 from derivations.numerics import TooLarge
 
 

@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from derivations.errors import InputError, unknown_name
-from derivations.markov.entries import as_entry
+from derivations.model.entries import as_entry
 
 
 class Names(Protocol):

@@ -7,8 +7,8 @@ from typing import Any
 
 from derivations.errors import InputError
 from derivations.markov.definitions import Definitions
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.steady import Factorise, Factors, Vector
-from derivations.markov.system import NumericChain
 from derivations.numerics import TooLarge
 from derivations.numerics.batch import Batch
 

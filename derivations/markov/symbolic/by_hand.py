@@ -10,9 +10,9 @@ from typing import Any
 import sympy
 
 from derivations.markov.chain import Chain
-from derivations.markov.entries import in_sympy
-from derivations.markov.measures import MEASURES, Measure
 from derivations.markov.transforms import NotDetermined
+from derivations.model.entries import in_sympy
+from derivations.model.measures import MEASURES, Measure
 from derivations.numerics import TooLarge
 
 MAX_STATES = 10

@@ -12,17 +12,17 @@ from derivations.errors import unknown_name
 from derivations.files import normal_name
 from derivations.markov.chain import Chain
 from derivations.markov.definitions import NotFinite
-from derivations.markov.entries import names_in, value_of
-from derivations.markov.measures import MEASURES, Measure, measure_named, measures_of
 from derivations.markov.remarks import on_failure, on_shape, why_infinite
 from derivations.markov.symbolic import asymptotics
 from derivations.markov.symbolic.rational import Derivation
 from derivations.markov.transforms import NotDetermined
+from derivations.model.entries import names_in, value_of
+from derivations.model.measures import MEASURES, Measure, measure_named, measures_of
 from derivations.numerics import TooLarge
 from derivations.numerics.rational import MAX_TERMS, Rational
 
 if TYPE_CHECKING:
-    from derivations.markov.symbolic.readable import Readable
+    from derivations.model.readable import Readable
 
 _TIMELESS = [name for name, measure in MEASURES.items() if not measure.over_time]
 _TIMED = [name for name in MEASURES if name not in _TIMELESS]
@@ -211,7 +211,8 @@ class Formulas(Displayable):
     def remarks(self, measures: list[Measure]) -> list[str]:
         """Notes, as from `solve`, on some `measures` that have been derived.
 
-        >>> from derivations.markov import Chain, Formulas, measures
+        >>> from derivations.markov import Chain, Formulas
+        >>> from derivations.model import measures
         >>> Formulas(Chain([(0, 1, "mu")], down=[0])).remarks([measures.MEASURES["mttf"]])
         ['the start is down, which counts as a failure at time 0']
         """

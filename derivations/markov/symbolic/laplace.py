@@ -3,9 +3,9 @@
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from derivations.markov.measures import Measure
-from derivations.markov.system import NumericChain
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.transforms import generating_function, has_fixed_dwells, laplace_transform
+from derivations.model.measures import Measure
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.numerics.rational import Rational
 

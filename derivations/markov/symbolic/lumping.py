@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
-from derivations.markov.system import NumericChain, Step
+from derivations.markov.numeric_chain import NumericChain, Step
 
 
 def lumped(system: NumericChain) -> NumericChain:

@@ -18,15 +18,15 @@ from typing import Any
 
 import sympy
 
-from derivations.markov.measures import MEASURES, Measure
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.periodic.embedded_chain import PeriodicTotals
 from derivations.markov.periodic.propagator import Algebra, common_divisor, common_period
 from derivations.markov.steady import Elimination, Vector
 from derivations.markov.symbolic.asymptotics import LeadingTerm
 from derivations.markov.symbolic.laplace import Transform
 from derivations.markov.symbolic.residues import partial_fractions, pole_at_zero
-from derivations.markov.system import NumericChain
 from derivations.markov.transforms import NotDetermined
+from derivations.model.measures import MEASURES, Measure
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.numerics.rational import Field, Rational, factors_of
 

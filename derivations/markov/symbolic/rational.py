@@ -10,7 +10,7 @@ from typing import Any
 
 from derivations.markov.chain import Chain
 from derivations.markov.definitions import Definitions, NotFinite
-from derivations.markov.measures import Measure
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.periodic.embedded_chain import PeriodicTotals
 from derivations.markov.periodic.supports import Supports
 from derivations.markov.steady import Elimination
@@ -22,8 +22,8 @@ from derivations.markov.symbolic.laplace import Transform
 from derivations.markov.symbolic.lumping import lumped
 from derivations.markov.symbolic.periodic import characteristic, in_own_unit
 from derivations.markov.symbolic.rational_chain import check_sums, system_in, variables_of
-from derivations.markov.system import NumericChain
 from derivations.markov.transforms import NotDetermined
+from derivations.model.measures import Measure
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.numerics.rational import MAX_TERMS, Field, Rational
 

@@ -8,8 +8,8 @@ from typing import Any
 from derivations.errors import InputError
 from derivations.files import Expression
 from derivations.markov.chain import SUM_TOLERANCE, Chain, wrong_start, wrong_sum
-from derivations.markov.entries import as_fraction, substituted
-from derivations.markov.system import NumericChain
+from derivations.markov.numeric_chain import NumericChain
+from derivations.model.entries import as_fraction, substituted
 from derivations.numerics.rational import Field, Rational
 
 

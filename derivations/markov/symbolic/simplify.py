@@ -9,8 +9,8 @@ from typing import Any
 import sympy
 from flint import fmpq, fmpq_poly
 
-from derivations.markov.entries import in_sympy
-from derivations.markov.symbolic.readable import Readable, SumOverRoots, is_vast
+from derivations.model.entries import in_sympy
+from derivations.model.readable import Readable, SumOverRoots, is_vast
 from derivations.numerics.precision import precision
 from derivations.results import DIGITS
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence, Set
 from fractions import Fraction
 from typing import Any
 
-from derivations.markov.system import NumericChain
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.transient.methods import ESTIMATED, MAX_DENSE_WORK, METHODS, means
 from derivations.markov.transient.problem import Mean
 from derivations.numerics import TooLarge

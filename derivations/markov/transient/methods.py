@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import arb
 
-from derivations.markov.system import NumericChain
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.transforms import NotDetermined, require_known_dwells
 from derivations.markov.transient.problem import COMPILED, Answers, Jumps, Mean, Times
 from derivations.markov.transient.semi_markov import DrawnMoves

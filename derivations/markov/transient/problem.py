@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq
 
+from derivations.markov.numeric_chain import NumericChain, Step
 from derivations.markov.steady import Rows
-from derivations.markov.system import NumericChain, Step
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import ball
 

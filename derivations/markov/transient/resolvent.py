@@ -11,9 +11,9 @@ import numpy as np
 from flint import arb, ctx
 from scipy import sparse
 
+from derivations.markov.numeric_chain import NumericChain, Step
 from derivations.markov.steady import Elimination, Rows
 from derivations.markov.steady.gth_numba import CompiledElimination
-from derivations.markov.system import NumericChain, Step
 from derivations.markov.transient.post_widder import FADED, OUT_OF_WORK, inverted
 from derivations.markov.transient.problem import COMPILED, Answers, Jumps, Mean, Times
 from derivations.numerics import TooLarge

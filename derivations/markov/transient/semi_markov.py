@@ -14,8 +14,8 @@ from typing import Any
 from flint import arb, arb_series, ctx
 
 from derivations.errors import InputError
+from derivations.markov.numeric_chain import NumericChain, Step
 from derivations.markov.steady import Elimination, Rows
-from derivations.markov.system import NumericChain, Step
 from derivations.markov.transient.post_widder import FADED, OUT_OF_WORK, inverted
 from derivations.markov.transient.problem import Answers, Mean, Times
 from derivations.numerics import TooLarge

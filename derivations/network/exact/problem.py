@@ -10,7 +10,7 @@ from typing import Any
 
 from derivations.network.exact.series_parallel import Core, Part, reachable, with_risks
 from derivations.network.model import Network, Terminals
-from derivations.numerics.real import BigFloat
+from derivations.numerics.big_float import BigFloat
 
 # Decimals neither underflow nor lose digits over a long chain of reductions.
 DECIMALS = decimal.Context(prec=34, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)

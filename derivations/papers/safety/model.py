@@ -8,8 +8,8 @@ from typing import Any, Literal, get_args
 
 from derivations.errors import InputError, unknown_name
 from derivations.markov import Chain, TooLarge, Transition, solve
+from derivations.numerics.big_float import BigFloat
 from derivations.numerics.precision import precision
-from derivations.numerics.real import BigFloat
 from derivations.papers.safety.design import Design
 from derivations.results import WORKING_DIGITS, to_mpf
 

@@ -7,8 +7,8 @@ from typing import Any
 import mpmath
 
 from derivations import markov
+from derivations.numerics.big_float import BigFloat
 from derivations.numerics.precision import precision
-from derivations.numerics.real import BigFloat
 from derivations.papers.storage.cancellation import window_loss_rate
 from derivations.papers.storage.inputs import DAYS_PER_YEAR, MAX_PARITY, checked
 from derivations.results import WORKING_DIGITS, to_mpf

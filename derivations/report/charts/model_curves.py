@@ -11,7 +11,7 @@ import sympy
 from derivations.errors import unknown_name
 from derivations.markov import NotDetermined, TooLarge
 from derivations.markov.dimensions import unit_of
-from derivations.markov.summary import is_defined
+from derivations.model.answer import is_defined
 from derivations.numerics.precision import precision
 from derivations.report.charts.fonts import math_label
 from derivations.report.charts.plots import Chart, bars, canvas, curves, label_by_powers, literal
@@ -76,7 +76,7 @@ def time_curves(
     """
     from derivations.markov import solve
     from derivations.markov.dimensions import unit_of
-    from derivations.markov.measures import MEASURES, measure_named
+    from derivations.model.measures import MEASURES, measure_named
 
     if scale not in (scales := ("log", "linear")):
         raise unknown_name("scale", scale, scales)
@@ -120,8 +120,8 @@ def _telling_times(chain: "Chain", values: Mapping[Any, Any] | None, scale: str)
 
 def _sawtooth_times(chain: "Chain", values: Mapping[Any, Any] | None) -> list[Any]:
     """Evenly spread, and on both sides of each periodic move, unless those are too many to see."""
-    from derivations.markov.entries import value_of
     from derivations.markov.numeric import all_values
+    from derivations.model.entries import value_of
 
     point = all_values(chain, values)
     periods = {value_of(move.every, point) for move in chain.periodic}

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from derivations.markov import Chain, Formulas, Sensitivities, Solution, TooLarge
-from derivations.markov.entries import as_fraction
-from derivations.markov.measures import measure_named
 from derivations.markov.summarising import summary_of
-from derivations.markov.summary import Summary, is_defined, without_idle
-from derivations.markov.symbolic.readable import Readable
-from derivations.report.chains import symbol_of
+from derivations.model.answer import Summary, is_defined, without_idle
+from derivations.model.entries import as_fraction
+from derivations.model.measures import measure_named
+from derivations.model.readable import Readable
 from derivations.report.charts.state_diagram import state_diagram
 from derivations.report.displays import (
     Math,
@@ -26,6 +25,7 @@ from derivations.report.displays import (
     view,
 )
 from derivations.report.formulas import equation_latex
+from derivations.report.models.chain import symbol_of
 from derivations.results import flattened, format_value
 
 # What can be shown within about a second.

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from derivations.errors import InputError, unknown_name
-from derivations.markov.entries import in_sympy, names_in
 from derivations.markov.reading.prism.expression_parser import parse_condition
 from derivations.markov.reading.prism.operators import plainest
 from derivations.markov.reading.prism.program import Dispute, Program, Tree, blamed
 from derivations.markov.reading.prism.states import PackedStates, distinct_rows
 from derivations.markov.reading.selectors import ListedNames
+from derivations.model.entries import in_sympy, names_in
 
 _NUMBERED = re.compile(r"(?:(?P<title>.*)@)?s(?P<number>0|[1-9][0-9]{0,9})")
 _PATTERN = re.compile(r"[\w=,-]*[*?][\w=,*?-]*")

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from derivations.errors import InputError
 from derivations.files import exact
-from derivations.markov.entries import IRRATIONAL_DIGITS, as_fraction, names_in
+from derivations.model.entries import IRRATIONAL_DIGITS, as_fraction, names_in
 
 _MAX_BITS = 100_000
 _ROUNDED = Context(IRRATIONAL_DIGITS, Emin=-10_000, Emax=10_000, traps=[Overflow, Subnormal])

@@ -8,11 +8,11 @@ import numpy as np
 
 from derivations.errors import InputError, unknown_name
 from derivations.markov.chain import SUM_TOLERANCE
-from derivations.markov.entries import names_in
 from derivations.markov.reading.prism.operators import number
 from derivations.markov.reading.prism.program import ROUNDING, Command, Outcome, blamed
 from derivations.markov.reading.prism.states import BitField, Layout, PackedStates
 from derivations.markov.reading.prism.terms import Scope, Term
+from derivations.model.entries import names_in
 from derivations.results import format_value
 
 _MAX_MOVES = 10_000_000

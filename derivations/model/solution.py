@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 
 from derivations.displayable import Displayable
 from derivations.errors import InputError
-from derivations.markov.measures import measure_named, nested
-from derivations.numerics.real import BigFloat
+from derivations.model.measures import measure_named, nested
+from derivations.numerics.big_float import BigFloat
 from derivations.results import flattened
 
 T = TypeVar("T")

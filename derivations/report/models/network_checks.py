@@ -14,7 +14,7 @@ from derivations import network as solver
 from derivations import report
 from derivations.network import Approximation, ExactReliability, Network, TooLarge
 from derivations.network.model import rooted
-from derivations.numerics.real import BigFloat
+from derivations.numerics.big_float import BigFloat
 
 P = sympy.Symbol("p")
 

@@ -10,12 +10,12 @@ import sympy
 
 from derivations.errors import InputWarning
 from derivations.markov import NotDetermined, TooLarge
-from derivations.markov.entries import arbitrary_values
-from derivations.markov.measures import MEASURES
-from derivations.markov.summary import Summary
 from derivations.markov.symbolic.by_hand import at
-from derivations.report.chains import if_possible
+from derivations.model.answer import Summary
+from derivations.model.entries import arbitrary_values
+from derivations.model.measures import MEASURES
 from derivations.report.checks import check_close, check_simulation
+from derivations.report.models.chain import if_possible
 from derivations.results import format_value
 from derivations.systems import Component, System, solve
 from derivations.systems.components import Row

@@ -10,8 +10,8 @@ from flint import arb
 from hypothesis import given
 from hypothesis import strategies as st
 
+from derivations.numerics.big_float import BigFloat
 from derivations.numerics.intervals import as_array
-from derivations.numerics.real import BigFloat
 
 HUGE, TINY = BigFloat("2.5e4000"), BigFloat("-9.9996e-400")
 

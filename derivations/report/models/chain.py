@@ -16,12 +16,12 @@ from derivations.estimate import Estimate
 from derivations.latex.printer import text_in_math
 from derivations.markov import Chain, NotDetermined, TooLarge, solve
 from derivations.markov.dimensions import unit_of_measure
-from derivations.markov.entries import arbitrary_values
 from derivations.markov.leading_terms import LEADING
-from derivations.markov.measures import measure_named, measures_of
 from derivations.markov.simulation import Simulator
-from derivations.markov.summary import ROUNDED, Summary, is_defined, without_idle
 from derivations.markov.symbolic.by_hand import IN_LONG_RUN, UNTIL_FAILURE, ByHand, at
+from derivations.model.answer import ROUNDED, Summary, is_defined, without_idle
+from derivations.model.entries import arbitrary_values
+from derivations.model.measures import measure_named, measures_of
 from derivations.report.checks import check_close, check_identity, check_simulation
 from derivations.report.formulas import equations, formula, show, value
 from derivations.report.output import as_html, emit

@@ -15,7 +15,7 @@ from derivations.network.model import rooted
 from derivations.report.charts.network import network_diagram
 from derivations.report.displays.network import cut_table, importance_tables
 from derivations.report.labels import of_value
-from derivations.report.network_checks import CheckedNetwork, P
+from derivations.report.models.network_checks import CheckedNetwork, P
 from derivations.results import DIGITS
 
 _MOST_SYMBOLS = 10

@@ -13,12 +13,12 @@ from derivations.files.messages import warn
 from derivations.markov import Chain, read_chain, solve, summarise
 from derivations.markov.dimensions import time_powers, unit_of, unit_of_measure
 from derivations.markov.leading_terms import LEADING
-from derivations.markov.measures import MEASURES, STEADY, measure_named, measures_of
-from derivations.markov.summary import Summary, without_idle
-from derivations.report.chains import show_formulas, symbol_of
+from derivations.model.answer import Summary, without_idle
+from derivations.model.measures import MEASURES, STEADY, measure_named, measures_of
 from derivations.report.charts.model_curves import MOST_STATES, in_whole_steps, time_curves
 from derivations.report.charts.plots import Chart, curves, literal
 from derivations.report.labels import of_time
+from derivations.report.models.chain import show_formulas, symbol_of
 from derivations.report.tables import Typeset, probability_cell, table
 from derivations.results import flattened, is_sweep
 

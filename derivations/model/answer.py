@@ -9,11 +9,11 @@ from derivations.displayable import Displayable
 from derivations.errors import unknown_name
 from derivations.markov.definitions import NO_FAILURES
 from derivations.markov.leading_terms import HOLD, LEADING, OFF
-from derivations.markov.measures import OVER_TIME, STEADY, measure_named
+from derivations.model.measures import OVER_TIME, STEADY, measure_named
 from derivations.results import flattened
 
 if TYPE_CHECKING:
-    from derivations.markov.symbolic.readable import Readable
+    from derivations.model.readable import Readable
 
 # Unless it is asked for, a formula that is not among the basic ones is printed if it takes a line.
 _MOST_OPERATIONS = 25

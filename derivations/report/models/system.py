@@ -13,11 +13,11 @@ from derivations.files import ReadOptions
 from derivations.files.messages import warn
 from derivations.markov.dimensions import unit_of_measure
 from derivations.markov.leading_terms import LEADING
-from derivations.markov.measures import MEASURES, measure_named
-from derivations.markov.summary import Summary
-from derivations.report import chains, your_chain
+from derivations.model.answer import Summary
+from derivations.model.measures import MEASURES, measure_named
 from derivations.report.displays.systems import component_table, importance_table, rule_text
 from derivations.report.formulas import equations, value
+from derivations.report.models import answer, chain
 from derivations.report.tables import table
 from derivations.results import is_sweep
 from derivations.systems import Importance, System, importance, read_system, summarise
@@ -51,9 +51,9 @@ def read(given: Any) -> tuple[System, dict[str, Fraction]]:
 def show_components(system: System, values: Mapping[str, Fraction]) -> None:
     """The table as it was read, the rule, and the values of the names."""
     table("components", *component_table(system.components))
-    chains.say(f"The system is up if {rule_text(system.rule)}.")
+    chain.say(f"The system is up if {rule_text(system.rule)}.")
     if system.names:
-        your_chain.show_names(system, values, system.time_powers)
+        answer.show_names(system, values, system.time_powers)
 
 
 def show_groups(system: System) -> None:
@@ -68,12 +68,12 @@ def show_groups(system: System) -> None:
             left_out += 1
             continue
         room -= size
-        chains.say(f"The group {name_of(rows)}, by the working units of {_listed(rows)}:")
+        chain.say(f"The group {name_of(rows)}, by the working units of {_listed(rows)}:")
         equations(
-            f"balance_{number}", chains.in_decimals([*_balance(JointStates(rows, system.diagram))])
+            f"balance_{number}", chain.in_decimals([*_balance(JointStates(rows, system.diagram))])
         )
     if left_out:
-        chains.say(
+        chain.say(
             f"No equations for {left_out:,} of the groups: they would be too many, or do not hold "
             "for a unit that is tested or never repaired."
         )
@@ -85,7 +85,7 @@ def show_formulas(
     """Those that need no time, with their leading terms; or else those in t."""
     if timed and summary.time is None and not asked:
         summary = summarise(system, values, 0, measures=["reliability", "point_availability"])
-    names = your_chain.worth_showing(_measures_of(summary), asked)
+    names = answer.worth_showing(_measures_of(summary), asked)
     endings = [""] if timed else ["", LEADING]
     chosen = (name for name in names if MEASURES[name].over_time == timed)
     keys = [name + ending for name in chosen for ending in endings]
@@ -98,29 +98,29 @@ def show_formulas(
     }
     formulas = summary.formulas | {key: form.plain for key, form in abridged.items()}
     structured = summary.structured | abridged
-    chains.show_formulas(replace(summary, formulas=formulas, structured=structured), keys)
+    chain.show_formulas(replace(summary, formulas=formulas, structured=structured), keys)
     if abridged:
-        chains.say("A letter that is not explained stands for a formula too long to read.")
+        chain.say("A letter that is not explained stands for a formula too long to read.")
 
 
 def show_values(system: Any, summary: Summary) -> None:
     """All values, and the leading term of one that is out of reach; then the notes."""
     for key in (key for key in summary.values if key.endswith(LEADING)):
         unit = unit_of_measure(system, measure_named(key.removesuffix(LEADING)))
-        value(key, summary.values[key], symbol=chains.symbol_of(key), unit=unit)
+        value(key, summary.values[key], symbol=chain.symbol_of(key), unit=unit)
     if is_sweep():  # The notes on formulas would cost more than the point.
         summary = Summary(summary.values, notes=summary.notes)
-    chains.show_values(_measures_of(summary), system)
+    chain.show_values(_measures_of(summary), system)
 
 
 def show_results(system: Any, summary: Summary) -> None:
     """A table of the values, as a paper would print them."""
-    your_chain.show_results(system, _measures_of(summary))
+    answer.show_results(system, _measures_of(summary))
 
 
 def show_importance(system: System, values: Any, time: Any, is_asked: bool) -> Importance | None:
     """A table, and each figure as a value, such as `unit_gain_db`; or why there are none."""
-    with chains.if_possible("importances"):
+    with chain.if_possible("importances"):
         if not is_asked:
             raise InputError("ask for them by --importance, or the parameter importance")
         _record(found := importance(system, values, time))
@@ -131,10 +131,10 @@ def show_importance(system: System, values: Any, time: Any, is_asked: bool) -> I
 def _record(found: Importance) -> None:
     table("importance", *importance_table(found), digits=4)
     for figure, by_component in found.values.items():
-        for name, key in chains.plain_names(by_component).items():
+        for name, key in chain.plain_names(by_component).items():
             value(f"{figure}_{key}", by_component[name])
     for note in found.notes:
-        chains.say(f"Note: {note}.")
+        chain.say(f"Note: {note}.")
 
 
 def _measures_of(summary: Summary) -> Summary:

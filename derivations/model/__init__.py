@@ -1,0 +1,1 @@
+"""What chains, systems and networks share."""
