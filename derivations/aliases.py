@@ -7,7 +7,8 @@ from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-# From a released path to today's, both below `derivations`.
+# From a released path to today's, both below `derivations`. Where its contents went to several
+# modules, these are listed, and a later one wins if two have the same name.
 MOVED: dict[str, str] = {
     "markov.elimination": "markov.steady",
     "markov.reading.language": "markov.reading.prism",
@@ -37,7 +38,7 @@ MOVED: dict[str, str] = {
     "papers.settling": "papers.arbiters.settling",
     "papers.small_chain": "papers.textbook",
     "papers.storage.evaluating": "papers.storage.cancellation",
-    "report.chains": "report.models.chain",
+    "report.chains": "report.models.answer report.models.chain",
     "report.drawings": "report.charts",
     "report.drawings.arbiter_charts": "papers.arbiters.charts",
     "report.drawings.arbiters": "papers.arbiters.diagrams",
@@ -55,8 +56,8 @@ MOVED: dict[str, str] = {
     "report.drawings.systems": "report.charts.model_curves",
     "report.network_study": "report.models.network",
     "report.system_checks": "report.models.system_checks",
-    "report.your_chain": "report.models.answer",
-    "report.your_system": "report.models.system",
+    "report.your_chain": "report.models.answer report.models.chain",
+    "report.your_system": "report.models.system report.models.released",
 }
 
 
@@ -75,7 +76,7 @@ class AliasImporter:
 
     def exec_module(self, alias: ModuleType) -> None:
         released_path = alias.__name__.removeprefix("derivations.")
-        module = import_module(f"derivations.{MOVED[released_path]}")
-        for name, value in vars(module).items():
-            if not name.startswith("__") or name in ("__all__", "__doc__", "__getattr__"):
-                setattr(alias, name, value)
+        for path in MOVED[released_path].split():
+            for name, value in vars(import_module(f"derivations.{path}")).items():
+                if not name.startswith("__") or name in ("__all__", "__doc__"):
+                    setattr(alias, name, value)

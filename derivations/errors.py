@@ -11,6 +11,10 @@ class InputError(ValueError):
     unknown: str | None = None
 
 
+class NotDetermined(InputError):
+    """The model does not settle the measure, or there is no method for it."""
+
+
 class InputWarning(UserWarning):
     """Input that can be read, but is probably not what was meant."""
 

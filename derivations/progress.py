@@ -46,6 +46,11 @@ class ShowProgress:
         sys.stderr.flush()
 
 
+def is_shown() -> bool:
+    """Whether the caller works within `shown`."""
+    return _is_shown.get()
+
+
 @contextmanager
 def shown() -> Iterator[None]:
     """Show the progress of every `task` in this context."""

@@ -20,6 +20,7 @@ RECORD = "application/vnd.derivations+json"
 
 FIGURE_FOLDER = "DERIVE_FIGURE_FOLDER"
 FIGURE_STYLE = "DERIVE_FIGURE_STYLE"
+ANSWER_FILE = "DERIVE_ANSWER_FILE"
 
 
 def is_sweep() -> bool:

@@ -6,7 +6,7 @@ from importlib import import_module
 import pytest
 
 PACKAGES = """markov systems network report papers.multiring papers.responsiveness
-papers.ring_arbiter papers.daisy_chain_arbiter papers.prefetch_arbiters papers.storage
+papers.arbiters.ring papers.arbiters.daisy_chain papers.arbiters.prefetch papers.storage
 papers.safety"""
 
 

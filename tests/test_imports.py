@@ -19,12 +19,12 @@ LAYERS = [
     "latex parameters",
     "results",
     "numerics files",
-    "aliases bundled displayable estimate figure_styles progress protocol",
+    "advice aliases bundled displayable estimate figure_styles progress protocol",
     "errors",
 ]
 RANK = {part: rank for rank, row in enumerate(LAYERS) for part in row.split()}
 # It loads the displays when an object is shown, and not before.
-UPWARD = {("displayable", "report"), ("model", "markov")}
+UPWARD = {("displayable", "report")}
 
 
 def imports(source):

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from derivations.advice import in_terminal
 from derivations.cli import markov, network, notebooks, system
 from derivations.cli.help import PlainHelp
 from derivations.cli.notebook_runs import WithPairs
@@ -61,7 +62,8 @@ def run() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        app(prog_name="derive")
+        with in_terminal():
+            app(prog_name="derive")
     except InputError as error:
         note(f"error: {error}")
         sys.exit(BAD_INPUT)

@@ -10,15 +10,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from derivations.cli.notebook_runs import run_into
-from derivations.cli.options import note, print_results
+from derivations.cli.options import note
 from derivations.errors import InputError
 from derivations.figure_styles import FigureStyle
 from derivations.files import exact, normal_name
 from derivations.results import encode_value
-from derivations.runner import catalog
 
 if TYPE_CHECKING:
+    from derivations.model.answer import Answer
     from derivations.report.labels import Quantity
 
 PANEL = "For a paper"
@@ -61,7 +60,7 @@ TimeUnit = Annotated[
 # The column of a sweep that tells several files apart.
 DESIGN = "design"
 _DEFAULT_FOLDER = Path("results")
-# The command has just solved the model, so a cell is known to end.
+# A large model may take long, and the user who gave it can press Ctrl-C.
 _CELL_TIMEOUT = 86_400
 
 
@@ -119,8 +118,9 @@ class Export:
 
         The digits of the values with the `estimated` names are, at some point, not proven.
         """
+        from derivations.cli.printing import print_document
         from derivations.cli.sweep import write_figures
-        from derivations.report.labels import Quantity
+        from derivations.report.labels import Quantity, of_value
         from derivations.runner.locks import claim
         from derivations.runner.outputs import RESULTS
         from derivations.runner.sweep_table import SweepTable
@@ -139,7 +139,9 @@ class Export:
             try:
                 (out / name).mkdir(exist_ok=True)
                 path = table.write(out / name)
-                labels, yours = {DESIGN: Quantity(), **quantities}, fixed.get(table.abscissa)
+                plain = {column: of_value(column) for column in table.curves()}
+                labels = {DESIGN: Quantity(), **plain, **quantities}
+                yours = _number_or_none(fixed.get(table.abscissa))
                 write_figures(table, labels, out / name, self._style, yours)
             except OSError as error:
                 raise InputError(f"cannot write to {out / name}: {error.strerror}") from None
@@ -147,15 +149,22 @@ class Export:
             note(f"note: the derivation in {out / name} is from an earlier run, and may be stale")
         if as_json:
             columns = table.columns()
-            print_results(columns, {}, as_json, [name for name in columns if name in estimated])
+            print_document(columns, {}, [name for name in columns if name in estimated])
         else:
             print(path)
 
-    def write_derivations(self, notebook: str, given: Mapping[str, Mapping[str, Any]]) -> None:
-        """If asked to, run a `notebook` on the parameters `given` for each design."""
+    def write_derivations(
+        self, notebook: str, given: Mapping[str, Mapping[str, Any]], answer: "Answer | None"
+    ) -> None:
+        """If asked to, run a `notebook` on the parameters `given` for each design.
+
+        The `answer` for these parameters, if the command has found it, is not sought again.
+        """
         if self.out is None and (self.name is None or self.vary):
             return
-        from derivations.runner.catalog import copy_without_example
+        from derivations.cli.notebook_runs import run_into
+        from derivations.model.handover import hand_over
+        from derivations.runner import catalog
 
         whole, out = catalog.find(notebook), self.out or _DEFAULT_FOLDER
         runs: list[tuple[catalog.Notebook, dict[str, Any]]] = []
@@ -163,10 +172,17 @@ class Export:
             for design, parameters in given.items():
                 name = self._name_of(design) if len(given) == 1 else catalog.usable_name(design)
                 path = Path(scratch, f"{len(runs)}.ipynb")
-                copy_without_example(whole.path, path, title=name)
+                catalog.copy_without_example(whole.path, path, title=name)
                 (values,) = catalog.assign([whole], parameters)
                 runs.append((replace(whole, path=path, name=name), values))
-            if status := run_into(out, runs, timeout=_CELL_TIMEOUT, style=self._style):
+            answer_file = None
+            if answer is not None:
+                answer_file = Path(scratch, "answer.pickle")
+                hand_over(answer, answer_file)
+            status = run_into(
+                out, runs, timeout=_CELL_TIMEOUT, style=self._style, answer_file=answer_file
+            )
+            if status:
                 raise typer.Exit(status)
         note(f"The derivation is in {' and '.join(str(out / run.name) for run, _ in runs)}")
         for run, _ in runs if len(runs) > 1 or not self.vary else ():
@@ -178,4 +194,14 @@ class Export:
         return FigureStyle.parse(self.styles)
 
     def _name_of(self, *designs: str) -> str:
-        return catalog.usable_name("-".join(designs) if self.name is None else self.name)
+        from derivations.runner.catalog import usable_name
+
+        return usable_name("-".join(designs) if self.name is None else self.name)
+
+
+def _number_or_none(given: Any) -> Fraction | None:
+    """A flag may be unset, or hold an expression in a file's columns."""
+    try:
+        return exact(given)
+    except (ValueError, TypeError):
+        return None

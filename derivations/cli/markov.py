@@ -1,13 +1,14 @@
 """`derive markov`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import typer
 
+from derivations.cli.asking import ask
 from derivations.cli.exporting import Export, Name, Out, Styles, TimeUnit, Vary
-from derivations.cli.model_sweep import sweep
 from derivations.cli.options import (
     AsJson,
     Decimal,
@@ -18,16 +19,13 @@ from derivations.cli.options import (
     Sheet,
     Time,
     Words,
-    as_entry,
+    as_parameters,
     assignments,
-    note,
-    print_results,
     repeatable,
 )
-from derivations.cli.question import Question
+from derivations.cli.request import Request
 from derivations.errors import InputError
 from derivations.files import ReadOptions
-from derivations.progress import shown
 
 if TYPE_CHECKING:
     from derivations.markov import Chain
@@ -78,60 +76,68 @@ def markov(
     """Availability, time to failure and rewards of your Markov model, as numbers and formulas."""
     if not (down or up or rewards):
         raise InputError("say what is down, with --down or --up, or give a --reward")
+    if vary and sensitivity:
+        raise InputError("--sensitivity is for one point; leave out --vary")
     export = Export(file, out, name, vary or [], styles or [])
     words = {"down": down, "up": up, "start": start, "rewards": rewards, "free": free}
-    question = Question(
-        {option: given or [] for option, given in words.items()},
-        assignments(settings or []),
-        {"causes": causes, "time_unit": time_unit},
-        ReadOptions(encoding, delimiter, decimal, sheet),
+    request = ChainRequest(
+        values=assignments(settings or []),
+        time=time,
+        measures=measures or None,
+        options=ReadOptions(encoding, delimiter, decimal, sheet),
+        words={option: given or [] for option, given in words.items()},
+        causes=causes,
+        time_unit=time_unit,
+        rare=rare or None,
+        sensitivity=sensitivity,
     )
-    with shown():
-        if not vary:
-            asked = dict.fromkeys(export.designs, question)
-            chain = question.read(file[0])
-            _answer(chain, question.values, time, rare, measures, sensitivity, as_json)
-        elif sensitivity:
-            raise InputError("--sensitivity is for one point; leave out --vary")
-        else:
-            asked = sweep(export, question, time, measures, as_json)
-    common = {"time": time, "measures": measures, "rare": rare}
-    export.write_derivations(
-        "your_markov_model",
-        {name: x.parameters(export.designs[name]) | common for name, x in asked.items()},
-    )
+    ask(request, export, as_json)
 
 
-def _answer(
-    chain: "Chain",
-    given: Mapping[str, Any],
-    time: str | None,
-    rare: Words,
-    measures: Words,
-    sensitivity: bool,
-    as_json: bool,
-) -> None:
-    from derivations.markov import sensitivities, summarise
+@dataclass(frozen=True, kw_only=True)
+class ChainRequest(Request):
+    """Its `words` name states, rewards and constants, by the arguments of `read_chain`."""
 
-    summary = summarise(chain, given, time, rare or None, measures=measures or None)
-    estimated = list(summary.estimated)
-    if as_json:
-        values, notes = dict(summary.values), summary.notes
-        formulas = {name: as_entry(formula) for name, formula in summary.formulas.items()}
-    else:
-        values, readable, notes = summary.for_reading()
-        formulas = {name: {"text": str(form)} for name, form in readable.items()}
-    if sensitivity and not chain.names:
-        hint = "write a rate as a name and --set it; --set or --free makes a name of a constant"
-        notes = [*notes, f"no elasticities, since the model has no names: {hint}"]
-    elif sensitivity:
-        effects = sensitivities(chain, given, time, measures=measures or None)
-        notes = [*notes, *effects.notes]
-        for measure, by_name in effects.items():
-            if measure.partition("[")[0] in values:
-                values[f"{measure}_elasticity"] = {x: s.elasticity for x, s in by_name.items()}
-                # The bias of a difference quotient is estimated.
-                estimated.append(f"{measure}_elasticity")
-    print_results(values, formulas, as_json, estimated)
-    for message in notes:
-        note(f"note: {message}")
+    notebook = "your_markov_model"
+
+    words: Mapping[str, Sequence[str]]
+    causes: bool
+    time_unit: str | None
+    rare: Sequence[str] | None
+    sensitivity: bool
+
+    def read(self, path: Path, values: Mapping[str, Any]) -> "Chain":
+        from derivations.markov import read_chain
+
+        arguments: dict[str, Any] = {**self.words, "causes": self.causes}
+        chain = read_chain(
+            path, values=values, time_unit=self.time_unit, options=self.options, **arguments
+        )
+        chain.checked_values(values)
+        return chain
+
+    def parameters(self, path: Path) -> dict[str, Any]:
+        truths = {"true": 1, "false": 0}
+        return {
+            "model": path,
+            "rates": {name: truths.get(x.strip().lower(), x) for name, x in self.values.items()},
+            **{option: given or None for option, given in self.words.items()},
+            "causes": self.causes,
+            "time_unit": self.time_unit,
+            **as_parameters(self.options),
+            "time": self.time,
+            "measures": self.measures,
+            "rare": self.rare,
+        }
+
+    def further_results(self) -> dict[str, Any]:
+        return {"rare": self.rare, "sensitivity": self.sensitivity}
+
+    def without(self, word: str | None) -> Self | None:
+        """A start is never left out, nor the last word on what is to be measured."""
+        words = {option: [x for x in given if x != word] for option, given in self.words.items()}
+        words["start"] = list(self.words["start"])
+        values = {name: value for name, value in self.values.items() if name != word}
+        reduced = replace(self, words=words, values=values)
+        asks_something = any(words[option] for option in ("down", "up", "rewards"))
+        return reduced if asks_something and reduced != self else None

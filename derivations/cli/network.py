@@ -1,10 +1,13 @@
 """`derive network`: the reliability of the user's own network."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import typer
 
+from derivations.cli.asking import ask
 from derivations.cli.exporting import Export, Name, Out, Styles, Vary
 from derivations.cli.options import (
     READING,
@@ -12,12 +15,27 @@ from derivations.cli.options import (
     Decimal,
     Delimiter,
     Encoding,
+    Measures,
     Sheet,
     as_parameters,
     note,
 )
+from derivations.cli.request import Request
 from derivations.errors import InputError
 from derivations.files import ReadOptions
+
+if TYPE_CHECKING:
+    from derivations.network import Network
+    from derivations.network.settings import Settings
+    from derivations.report.labels import Quantity
+
+# What a name of `--vary` stands for, and its symbol.
+_LINK_QUANTITIES = {
+    "link_availability": ("link_availability", "p"),
+    "p": ("link_availability", "p"),
+    "q": ("link_unavailability", "q"),
+    "node_availability": ("node_availability", ""),
+}
 
 
 def network(
@@ -89,6 +107,7 @@ def network(
     memory_limit: Annotated[
         float, typer.Option(metavar="GB", help="Beyond this, give bounds and an estimate.")
     ] = 2,
+    measures: Measures = None,
     as_json: AsJson = False,
     out: Out = None,
     name: Name = None,
@@ -116,7 +135,6 @@ def network(
     sheet: Sheet = None,
 ) -> None:
     """Find the exact reliability of your own network."""
-    from derivations.cli.network_answer import Wanted, answer
     from derivations.network.settings import Settings, by_name
 
     if not 0 < memory_limit < 1e6:
@@ -126,57 +144,105 @@ def network(
     if vary and (polynomial or formula or importance or cuts):
         raise InputError("--polynomial, --formula, --importance and --cuts do not go with --vary")
     export = Export(file, out, name, vary or [], styles or [])
-    terminal, sources = terminal or [], source or None
     nodes = by_name(node_availability, "--node-availability")
+    defaults = {"link_availability": link_availability, "node_availability": nodes.pop(None, None)}
     settings = Settings(
-        ReadOptions(encoding, delimiter, decimal, sheet, (*terminal, *(sources or ()))),
+        ReadOptions(encoding, delimiter, decimal, sheet, (*(terminal or ()), *(source or ()))),
         directed=directed,
         undirected=undirected,
         drop_external=drop_external,
-        link_availability=link_availability,
-        node_availability=nodes.pop(None, None),
         by_node=nodes or None,
         risks=by_name(risk, "--risk", needs="NAME=P") or None,
         columns=column or None,
         mttr=mttr or None,
     )
-    models = {design: settings.read(path) for design, path in export.designs.items()}
-    ends = {design: _terminals(x, terminal, sources, all_terminal) for design, x in models.items()}
-    if vary:
-        from derivations.cli.network_sweep import sweep
-
-        sweep(export, settings, ends, sources, memory_limit * 1e9, as_json)
-    else:
-        (problem,) = zip(models.values(), ends.values(), strict=True)
-        wanted = Wanted(polynomial, formula, importance, cuts)
-        answer(*problem, sources, wanted, memory_limit * 1e9, as_json)
-    given = settings.as_parameters() | as_parameters(settings.options)
-    given |= {"sources": sources, "memory_limit": memory_limit} | ({"cuts": cuts} if cuts else {})
-    export.write_derivations(
-        "your_network",
-        {
-            design: given | {"network": path, "terminals": ends[design]}
-            for design, path in export.designs.items()
+    request = NetworkRequest(
+        values={name: value for name, value in defaults.items() if value is not None},
+        time=None,
+        measures=measures or None,
+        options=settings.options,
+        settings=settings,
+        terminals=terminal or None,
+        sources=source or None,
+        all_terminal=all_terminal,
+        memory_limit=memory_limit,
+        further={
+            "polynomial": polynomial,
+            "formula": formula,
+            "importance": importance,
+            "cuts": cuts,
         },
     )
+    ask(request, export, as_json)
 
 
-def _terminals(
-    model: Any, named: list[str], sources: list[str] | None, all_terminal: bool
-) -> list[str] | None:
-    from derivations.network.model import rooted
+@dataclass(frozen=True, kw_only=True)
+class NetworkRequest(Request):
+    """Its `values` are the default availabilities, and in a sweep `p`, `p_3` and their kin."""
 
-    ends = named or None
-    if not all_terminal and len(named) < (1 if sources else 2):
-        times = "" if sources else " at least twice"
-        raise InputError(f"give --terminal{times}, or --all-terminal")
-    if all_terminal and len(named) > (model.directed and not sources):
-        raise InputError(
-            "--all-terminal takes no --terminal, except one as the source of a directed network"
-        )
-    if all_terminal and named:
-        ends = [*named, *model.nodes]
-    elif all_terminal and model.directed and not sources:
-        note(f"The source is {model.nodes[0]!r}, the first node. --terminal chooses another.")
-    rooted(model, ends, sources)  # refuses an unknown name before any work
-    return ends
+    notebook = "your_network"
+
+    settings: "Settings"
+    terminals: Sequence[str] | None
+    sources: Sequence[str] | None
+    all_terminal: bool
+    # In GB.
+    memory_limit: float
+    further: Mapping[str, Any]
+    # The last network that was read, by its file and defaults. A sweep over `p` reads it once.
+    _last_read: dict[Any, "Network"] = field(default_factory=dict, compare=False)
+
+    def read(self, path: Path, values: Mapping[str, Any]) -> "Network":
+        from derivations.network.settings import DEFAULTS, with_values
+
+        defaults = {name: value for name, value in values.items() if name in DEFAULTS}
+        key = (path, *defaults.items())
+        if key not in self._last_read:
+            self._last_read.clear()
+            self._last_read[key] = replace(self.settings, **defaults).read(path)
+        of_parts = {name: value for name, value in values.items() if name not in DEFAULTS}
+        return with_values(self._last_read[key], of_parts, other_names=DEFAULTS)
+
+    def parameters(self, path: Path) -> dict[str, Any]:
+        parameters = replace(self.settings, **self.values).as_parameters()
+        parameters |= as_parameters(self.options)
+        parameters |= {"sources": self.sources, "memory_limit": self.memory_limit}
+        if self.further["cuts"]:
+            parameters["cuts"] = self.further["cuts"]
+        return parameters | {"network": path, "terminals": self.terminals}
+
+    def further_results(self) -> dict[str, Any]:
+        return dict(self.further)
+
+    def question(self) -> dict[str, Any]:
+        limit = self.memory_limit * 1e9
+        return {"terminals": self.terminals, "sources": self.sources, "memory_limit": limit}
+
+    def fitted_to(self, model: Any) -> Self:
+        """With the terminals that `--all-terminal` stands for, and checked against the network."""
+        from derivations.network.model import rooted
+
+        named = list(self.terminals or ())
+        needs_root = model.directed and not self.sources
+        if not self.all_terminal and len(named) < (1 if self.sources else 2):
+            times = "" if self.sources else " at least twice"
+            raise InputError(f"give --terminal{times}, or --all-terminal")
+        if self.all_terminal and len(named) > (1 if needs_root else 0):
+            raise InputError(
+                "--all-terminal takes no --terminal, except one as the source of a directed network"
+            )
+        terminals = self.terminals
+        if self.all_terminal and named:
+            terminals = [*named, *model.nodes]
+        elif self.all_terminal and needs_root:
+            note(f"The source is {model.nodes[0]!r}, the first node. --terminal chooses another.")
+        rooted(model, terminals, self.sources)  # It refuses an unknown name before any work.
+        return replace(self, terminals=terminals)
+
+    def labels(self, varied: Sequence[str]) -> dict[str, "Quantity"]:
+        from derivations.report.labels import of_name, of_value
+
+        return {
+            name: of_value(*_LINK_QUANTITIES[name]) if name in _LINK_QUANTITIES else of_name(name)
+            for name in varied
+        }

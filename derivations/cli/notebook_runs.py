@@ -93,6 +93,7 @@ def run_into(
     timeout: int = DEFAULT_TIMEOUT,
     style: FigureStyle = DEFAULT_STYLE,
     is_kept: bool = True,
+    answer_file: Path | None = None,
 ) -> int:
     """Run each notebook into `out/<its name>`, and return the exit status.
 
@@ -111,7 +112,13 @@ def run_into(
 
         workers = jobs or os.cpu_count() or 1
         outcomes, interrupted = run_notebooks(
-            runs, out, jobs=workers, timeout=timeout, on_progress=advance, style=style
+            runs,
+            out,
+            jobs=workers,
+            timeout=timeout,
+            on_progress=advance,
+            style=style,
+            answer_file=answer_file,
         )
     if finished := [outcome for outcome in outcomes if not outcome.failure]:
         with_finished(finished)

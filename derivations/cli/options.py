@@ -1,14 +1,12 @@
 """Flags and printing that several commands have in common."""
 
 import sys
-from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 import typer
 
 from derivations.errors import InputError
 from derivations.files import ReadOptions, normal_name
-from derivations.results import FORMAT, dumps, encode_value, format_value
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -59,36 +57,6 @@ def as_parameters(options: ReadOptions) -> dict[str, str]:
     """The flags for reading files that were given, as a notebook's parameters."""
     given = {name: value for name, value in vars(options).items() if isinstance(value, str)}
     return {name: value.replace("\t", "tab") for name, value in given.items() if value}
-
-
-def as_entry(formula: Any) -> dict[str, str]:
-    """A formula as `print_results` takes it. Only this loads SymPy."""
-    from derivations.latex import formula_entry
-
-    return formula_entry(formula)
-
-
-def print_results(
-    values: Mapping[str, Any],
-    formulas: Mapping[str, Mapping[str, Any]],
-    as_json: bool,
-    estimated: Sequence[str] = (),
-) -> None:
-    """Print a solver's answer. In JSON it lists the values whose digits are `estimated`."""
-    if as_json:
-        document = {
-            "format": FORMAT,
-            "values": encode_value(values),
-            "formulas": formulas,
-            "estimated": list(estimated),
-        }
-        sys.stdout.write(dumps(document))
-        return
-    width = max(map(len, values), default=0)
-    for name, value in values.items():
-        print(f"{name:<{width}}  {format_value(value)}")
-    for name, entry in formulas.items():
-        print(f"\n{name} = {entry['text']}")
 
 
 def note(message: str) -> None:

@@ -7,12 +7,12 @@ down. A *reward* is earned per unit of time in a state, and a *cause* is a set o
 may hold the first. `solve` gives the `measures` as numbers and `Formulas` as SymPy expressions.
 """
 
+from derivations.errors import NotDetermined
 from derivations.markov.chain import Chain, Transition
 from derivations.markov.numeric import Sensitivities, Solution, sensitivities, solve
 from derivations.markov.reading import read_chain
-from derivations.markov.summarising import summarise
+from derivations.markov.summary import summarise
 from derivations.markov.symbolic import Formulas
-from derivations.markov.transforms import NotDetermined
 from derivations.numerics import TooLarge
 
 __all__ = [

@@ -21,7 +21,7 @@ from derivations.markov.chain import (
 )
 from derivations.markov.sparse import CodedColumn, SparseSystem
 from derivations.model.entries import as_entry, names_in
-from derivations.model.measures import Measure
+from derivations.model.measures import UP, Measure
 from derivations.results import format_value
 
 
@@ -120,7 +120,7 @@ class ArrayChain(Chain):
         """See `Chain.names_behind`."""
         states = ~self._down if measure.until_failure else slice(None)
         entries = _entries(self._rewards[measure.part][states]) if measure.of == "rewards" else ()
-        names = super().names_behind(replace(measure, of="down"))
+        names = super().names_behind(replace(measure, counts=UP))
         return names.union(*map(names_in, entries))
 
     def sparse(self, convert: Callable[[Any], Any]) -> SparseSystem:

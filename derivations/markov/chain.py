@@ -26,12 +26,14 @@ from derivations.markov.checks import (
     wrong_sum,
 )
 from derivations.markov.converting import system_of
-from derivations.markov.given import START, by_name, by_state, reward_title, rows_of
+from derivations.markov.dimensions import time_powers
+from derivations.markov.given import START, by_name, by_state, down_states, reward_title, rows_of
 from derivations.markov.in_symbols import Symbols, generator_of, symbols_of
 from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.transition import Transition
 from derivations.model.entries import as_entry, in_sympy, names_in
-from derivations.model.measures import Measure
+from derivations.model.measures import MEASURES, Measure
+from derivations.model.protocol import Model, counted
 from derivations.numerics.batch import Batch
 from derivations.results import format_value
 
@@ -44,6 +46,8 @@ Kind = Literal["continuous", "discrete", "semi-markov"]
 
 MAX_STATES = 2_000_000
 MAX_NAMES = 1000
+# The advice of a call that takes only a chain.
+WITH_SYSTEM = "for a System, pass system.chain"
 
 
 class PrismReading(NamedTuple):
@@ -57,10 +61,11 @@ class PrismReading(NamedTuple):
 
     def leaves_out_transitions(self, measure: Measure) -> bool:
         """Whether the measure counts rewards on transitions where PRISM does not."""
-        return measure.name == "reward_at_time" and measure.part in self.transition_rewards
+        is_instant_reward = measure.of == "rewards" and measure.over_time and not measure.summed
+        return is_instant_reward and measure.part in self.transition_rewards
 
 
-class Chain(Displayable):
+class Chain(Displayable, Model):
     """States, the transitions between them, the `down` states and the `start`.
 
     Parameters
@@ -69,7 +74,8 @@ class Chain(Displayable):
         Each is a `Transition`, or a tuple of its fields such as `(source, target, rate)`. Entries
         are numbers, text such as `"2*lam"`, or SymPy expressions. Repeated transitions add up.
         A `Transition` with `every` is a periodic move.
-    down : iterable of states
+    down, up : iterable of states
+        One of them. With `up`, all other states are down.
     start : state or mapping, optional
         By default the source of the first transition. A mapping gives each state's probability.
     kind : {"continuous", "discrete", "semi-markov"}
@@ -98,18 +104,12 @@ class Chain(Displayable):
     <continuous Chain: 2 states (1 down), 2 transitions, names lam, mu>
     """
 
-    # Constants of a PRISM model that shaped the chain. They may be given values, but are not names.
-    spent_names: frozenset[str] = frozenset()
     # The constants that its file declares to be integers.
     whole_names: frozenset[str] = frozenset()
     # What to call a state whose own name says little: a PRISM state, by its variables.
     titles: Mapping[Any, str] = MappingProxyType({})
-    # What the reader of its file has to tell, such as that it converted units.
-    notes: Sequence[str] = ()
     # Only a chain from a PRISM or JANI file has one, since only its reader expects PRISM's values.
     in_prism: PrismReading | None = None
-    # The unit of time that its file names, such as "h".
-    time_unit: str | None = None
     periodic: Sequence[Transition] = ()
 
     def __init__(
@@ -117,6 +117,7 @@ class Chain(Displayable):
         transitions: Iterable[Transition | Sequence[Any]],
         *,
         down: Iterable[Hashable] = (),
+        up: Iterable[Hashable] | None = None,
         start: Hashable | Mapping[Any, Any] | None = None,
         kind: Kind = "continuous",
         rewards: Mapping[Any, Any] | None = None,
@@ -134,7 +135,7 @@ class Chain(Displayable):
         self.states = _distinct([*states, *ends])
         if not self.states:
             raise InputError("a chain needs at least one transition")
-        self.down = _distinct(down)
+        self.down = _distinct(down_states(self.states, _distinct(down), up))
         self.start: Any = self.states[0] if start is None else start
         self.initial = (
             by_state(START, start, as_entry)
@@ -181,6 +182,7 @@ class Chain(Displayable):
         moves: Callable[[Any], Any],
         *,
         down: Any = (),
+        up: Any = None,
         rewards: Any = None,
         causes: Mapping[str, Any] | None = None,
         kind: Kind = "continuous",
@@ -195,8 +197,9 @@ class Chain(Displayable):
         moves : function
             Given a state, it yields or returns `(target, rate)` pairs, or `Transition`s from it. A
             semi-Markov move is `(target, probability, dwell)`. One of weight 0 is not followed.
-        down : function or iterable of states
-            A function says whether a state is down. So it may for each of the `causes`.
+        down, up : function or iterable of states
+            One of them. A function says whether a state is down, or up. So it may for each of the
+            `causes`.
         rewards : function or mapping, optional
             What a state earns, or several such functions by name; or else as for `Chain`.
         causes, kind
@@ -215,7 +218,7 @@ class Chain(Displayable):
         """
         from derivations.markov.generating import from_moves
 
-        return from_moves(start, moves, down, rewards, causes, kind, max_states)
+        return from_moves(start, moves, down, up, rewards, causes, kind, max_states)
 
     @property
     def all_entries(self) -> tuple[Any, ...]:
@@ -226,6 +229,38 @@ class Chain(Displayable):
         names = f", names {shorten(', '.join(self.names), 60, placeholder=' …')}" * bool(self.names)
         sizes = f"{len(self.states):,} states ({len(self.down):,} down), {len(self.transitions):,}"
         return f"<{self.kind} Chain: {sizes} transitions{names}>"
+
+    def describe(self) -> str:
+        """A sentence that says what was read.
+
+        >>> Chain([("up", "down", "lam"), ("down", "up", "mu")], up=["up"]).describe()
+        'Read a continuous chain of 2 states (1 down) and 2 transitions.'
+        """
+        states = f"{counted(len(self.states), 'state')} ({len(self.down):,} down)"
+        transitions = counted(len(self.transitions), "transition")
+        unit = f"; times in {self.time_unit}" if self.time_unit else ""
+        return f"Read a {self.kind} chain of {states} and {transitions}{unit}."
+
+    @property
+    def measure_table(self) -> Mapping[str, Measure]:
+        return MEASURES
+
+    def has_by_default(self, measure: Measure) -> bool:
+        is_about_failure = measure.of == "down" or measure.until_failure
+        if is_about_failure and self.rewards and not self.down:
+            return False
+        return measure.of == "down" or bool(self.parts_of(measure))
+
+    def parts_of(self, measure: Measure) -> Sequence[str]:
+        return [] if measure.of == "down" else list(getattr(self, measure.of))
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.kind == "discrete"
+
+    @property
+    def time_powers(self) -> dict[str, int]:
+        return time_powers(self)
 
     @cached_property
     def symbols(self) -> "Symbols":

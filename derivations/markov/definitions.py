@@ -1,4 +1,4 @@
-"""What the measures that need no time mean, whichever solver finds them.
+"""The amounts that a chain gathers, from the sums that each solver supplies.
 
 Each is made of two sums over a *vector*, which says what a visit to each state yields: its amount
 per unit of time in the long run, and its total until the first failure. A reward is split into
@@ -8,25 +8,11 @@ gains and losses, so that the solvers see nothing negative and only the last ste
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
-from derivations.markov.transforms import NotDetermined
-from derivations.model.measures import Measure
-
-NO_FAILURES = "the failure frequency is 0"
-
-
-class NotFinite(NotDetermined):
-    """A measure whose `value` is ∞ or −∞, or nan if it is not defined. The message says why."""
-
-    def __init__(self, reason: str, value: float = math.nan) -> None:
-        super().__init__(reason)
-        self.value = value
-
-
-class SignUnknown(NotFinite):
-    """More digits, or values for the names, may yet show that the measure is ∞ or −∞."""
+from derivations.model.long_run import NotFinite, SignUnknown, long_run_value
+from derivations.model.measures import Amount, Measure
 
 
 class Definitions(ABC):
@@ -35,36 +21,29 @@ class Definitions(ABC):
     up: Any
     down: Any
     causes: Mapping[str, Any]
+    # In the type of number that the sums have.
+    one: Any
 
     def of(self, measure: Measure) -> Any:
-        """A measure, or its square if the table of measures says so; or else `NotFinite`."""
-        match measure.name:
-            case "availability":
-                return self.long_run(self.time_up)
-            case "unavailability":
-                return self.long_run(self.time_down)
-            case "failure_frequency":
-                return self.long_run(self._failures)
-            case "mean_up_time":
-                return self._per_failure(self.time_up)
-            case "mean_down_time":
-                return self._per_failure(self.time_down)
-            case "mttf":
-                return self._mttf
-            case "mttf_std":
+        """A measure that needs no time, or its square if its row says so; or else `NotFinite`."""
+        if measure.is_long_run:
+            return long_run_value(measure, partial(self._rate_of, measure.part))
+        if measure.over_time:
+            raise ValueError(f"{measure.name} needs a time")
+        match measure.counts:
+            case Amount.UP if measure.squared:
                 square = self._mttf * self._mttf
                 return self.second_moment() - square
-            case "cause":
+            case Amount.UP:
+                return self._mttf
+            case Amount.CAUSE:
                 states = self.causes[measure.part]
                 return self.at_first(states) + self.until_failure(self.moves(self.up, states))
-            case "reward_rate":
-                gains, losses = map(self.long_run, self.earned(measure.part))
-                return gains - losses
-            case "reward_to_failure":
+            case Amount.REWARD:
                 self._require_end(measure.part)
                 gains, losses = map(self.until_failure, self.earned(measure.part))
                 return gains - losses
-        raise KeyError(measure.name)
+        raise ValueError(f"a chain has no total of {measure.counts} until failure")
 
     @cached_property
     def time_up(self) -> Any:
@@ -126,11 +105,20 @@ class Definitions(ABC):
             raise NotFinite("", math.inf)  # `why_infinite` knows the state's name.
         return self.until_failure(self.time_up)
 
-    def _per_failure(self, vector: Any) -> Any:
-        share, frequency = self.long_run(vector), self.long_run(self._failures)
-        if frequency == 0:
-            raise NotFinite(NO_FAILURES, math.nan if share == 0 else math.inf)
-        return share / frequency
+    def _rate_of(self, reward: str, amount: Amount) -> Any:
+        match amount:
+            case Amount.TIME:
+                return self.one
+            case Amount.UP:
+                return self.long_run(self.time_up)
+            case Amount.DOWN:
+                return self.long_run(self.time_down)
+            case Amount.FAILURES:
+                return self.long_run(self._failures)
+            case Amount.REWARD:
+                gains, losses = map(self.long_run, self.earned(reward))
+                return gains - losses
+        raise ValueError(f"a chain has no long-run rate of {amount}")
 
     def _require_end(self, reward: str) -> None:
         signs = set() if self.safe_state is None else self.drifts(reward)

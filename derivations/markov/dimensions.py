@@ -1,31 +1,19 @@
-"""The units of a chain's measures and names, given its unit of time."""
+"""The units of a chain's names, by dimensional analysis of its rates and times."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from derivations.markov.chain import Chain
-from derivations.model.measures import Measure
+if TYPE_CHECKING:
+    from derivations.markov.chain import Chain
 
 # A factor up to this counts units. Any other may convert a unit, as 1/24 and 1e-9 do.
 _LARGEST_COUNT = 20
 _MOST_ENTRIES = 200
 
 
-def unit_of(chain: Chain, time_power: int | None) -> str:
-    """The unit of a time (1) or a rate (−1), or nothing if it has none or none is known."""
-    unit = "steps" if chain.kind == "discrete" and not chain.time_unit else chain.time_unit
-    if not unit or time_power not in (1, -1):
-        return ""
-    return unit if time_power == 1 else f"1/{'step' if unit == 'steps' else unit}"
-
-
-def unit_of_measure(chain: Chain, measure: Measure) -> str:
-    """Likewise for a measure. Nothing tells us that of a reward."""
-    return "" if measure.of == "rewards" else unit_of(chain, measure.time_power)
-
-
-def time_powers(chain: Chain) -> dict[str, int]:
+def time_powers(chain: "Chain") -> dict[str, int]:
     """The power of time in each name's unit, where the entries leave no doubt of it.
 
+    >>> from derivations.markov import Chain
     >>> time_powers(Chain([(1, 0, "2*(1-c)*lam"), (0, 1, "1/mttr"), (0, 2, "a*b")], down=[0]))
     {'c': 0, 'lam': -1, 'mttr': 1}
     """

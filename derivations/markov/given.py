@@ -1,11 +1,11 @@
 """The forms in which a caller hands a chain its transitions, its rewards and its start."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sized
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence, Sized
 from contextlib import suppress
 from typing import Any
 
-from derivations.errors import InputError, InputWarning
+from derivations.errors import InputError, InputWarning, unknown_name
 from derivations.model.entries import as_fraction
 
 START = "the start"  # as messages name it
@@ -27,6 +27,22 @@ def rows_of(transitions: Iterable[Any], has_dwells: bool) -> list[Any]:
         message = f"this square array is read as {len(rows)} transitions, one in each row"
         warnings.warn(f"{message}; {_HINT}", InputWarning, stacklevel=3)
     return rows
+
+
+def down_states(
+    states: Sequence[Hashable], down: Collection[Hashable], up: Iterable[Hashable] | None
+) -> Collection[Hashable]:
+    """Those that were given; or, if the `up` states were given instead, all the others."""
+    if up is None:
+        return down
+    if down:
+        raise InputError("give the down states or the up states, not both")
+    working = dict.fromkeys([up] if isinstance(up, str | int) else up)
+    known = set(states)
+    for state in working:
+        if state not in known:
+            raise unknown_name("state", str(state), map(str, states))
+    return [state for state in states if state not in working]
 
 
 def by_name(rewards: Mapping[Any, Any] | None) -> Mapping[str, Any]:

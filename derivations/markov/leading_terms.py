@@ -1,73 +1,87 @@
-"""The leading terms of a summary: in which names, of which measures, and how near they come."""
+"""The leading terms in an answer: in which names, of which measures, and how near they come."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
 
-from derivations.errors import InputError
-from derivations.markov.definitions import NotFinite
+from derivations.errors import InputError, NotDetermined
 from derivations.markov.symbolic import Formulas
-from derivations.markov.transforms import NotDetermined
+from derivations.model.answer import Answer
 from derivations.model.entries import as_fraction, names_in, value_of
-from derivations.model.measures import Measure
+from derivations.model.long_run import NotFinite
+from derivations.model.measures import LEADING, Measure
+from derivations.model.notes import Note, NoteKind
 from derivations.numerics import TooLarge
 from derivations.results import format_value
 
-LEADING = "_leading"  # follows a measure's key in that of its leading term
-# How the notes begin that mean nothing without the terms.
-HOLD, OFF = "leading terms hold as", "at these values the leading terms are off by"
+
+def measures_with_terms(answer: Answer) -> list[Measure]:
+    """The measures of an answer whose leading terms belong in it."""
+    return [
+        measure
+        for measure in answer.measures.values()
+        if measure.has_leading_term and (answer.is_asked or not measure.leading_term_repeats)
+    ]
 
 
-def has_leading_term(measure: Measure) -> bool:
-    """An availability tends to 1, and a standard deviation to the mean."""
-    return not (measure.over_time or measure.squared or (measure.complement and not measure.down))
-
-
-def leading_terms(
-    formulas: Formulas,
-    measures: list[Measure],
-    rare: list[str] | None,
-    values: Mapping[str, Fraction],
-) -> tuple[dict[str, Any], list[str]]:
-    """The terms by key, and notes. Unless they are given, the `values` decide what is `rare`."""
-    directions, terms, refused = formulas.rare_names, {}, []
+def add_leading_terms(
+    answer: Answer, formulas: Formulas, rare: Sequence[str] | None, values: Mapping[str, Fraction]
+) -> None:
+    """The terms and their notes. Unless they are given, the `values` decide what is `rare`."""
+    measures = measures_with_terms(answer)
     names = formulas.rare_at(values) if rare is None else rare
-    if measures and directions and not names and rare is None:
-        return {}, ["no leading terms: at these values no failure is slower than the repairs"]
+    if not names:
+        if measures and formulas.rare_names and rare is None:
+            reason = "at these values no failure is slower than the repairs"
+            answer.add_notes([f"no leading terms: {reason}"])
+        return
+    terms = {}
+    refused = []
+    # By `until_failure`: measures that agree in it would fail in the same elimination.
     refusals: dict[bool, InputError] = {}
-    for measure in measures if names else ():
-        try:
-            if measure.until_failure in refusals:  # It would fail in the same elimination.
-                raise refusals[measure.until_failure]
-            terms[measure.key + LEADING] = formulas.leading_term(measure.key, names)
-        except NotFinite:  # Another note says why.
-            continue
-        except (TooLarge, NotDetermined) as error:
-            refusals[measure.until_failure] = error
+    for measure in measures:
+        if measure.until_failure not in refusals:
+            try:
+                terms[measure.key + LEADING] = formulas.leading_term(measure.key, names)
+            except NotFinite:  # Another note says why.
+                pass
+            except (TooLarge, NotDetermined) as error:
+                refusals[measure.until_failure] = error
+        if measure.until_failure in refusals:
             refused.append(measure.key)
-    notes = [f"no leading term for {', '.join(refused)}: {x}" for x in [*refusals.values()][:1]]
-    limits = (f"{name} → {'0' if directions.get(name, 1) > 0 else '∞'}" for name in names)
-    quick = ", if the other moves are so quick that exp(−rate × period) is negligible"
-    hold = f"{HOLD} {', '.join(limits)}" + quick * formulas.neglects_decay
-    return terms, notes + [hold] * bool(terms)
+    if refused:
+        first_error = next(iter(refusals.values()))
+        answer.add_notes([f"no leading term for {', '.join(refused)}: {first_error}"])
+    if terms:
+        answer.formulas |= terms
+        answer.add_notes([_on_validity(formulas, names), *how_far_off(answer, values)])
 
 
-def how_far_off(
-    formulas: Mapping[str, Any], numbers: Mapping[str, Any], values: Mapping[str, Fraction]
-) -> list[str]:
-    """A note on how far each leading term among the `formulas` is from its measure's number."""
+def how_far_off(answer: Answer, values: Mapping[str, Fraction]) -> list[Note]:
+    """A note on how far each leading term of an answer is from its measure's number."""
     errors = []
-    for key, number in numbers.items():
-        term = formulas.get(key + LEADING)
-        if term is None or term == formulas.get(key) or not set(names_in(term)) <= values.keys():
+    for key, measure in answer.measures.items():
+        term = answer.formulas.get(key + LEADING)
+        number = answer.value(measure)
+        if term is None or number is None or term == answer.formulas.get(key):
             continue
-        with suppress(InputError, ZeroDivisionError):  # Either may be infinite, or 0.
-            if number is not None:
-                errors.append(
-                    f"{_percent(value_of(term, values) / as_fraction(number) - 1)} ({key})"
-                )
-    return [f"{OFF} {', '.join(errors)}"] * bool(errors)
+        if set(names_in(term)) <= values.keys():
+            with suppress(InputError, ZeroDivisionError):  # Either may be infinite, or 0.
+                error = value_of(term, values) / as_fraction(number) - 1
+                errors.append(f"{_percent(error)} ({key})")
+    if not errors:
+        return []
+    text = f"at these values the leading terms are off by {', '.join(errors)}"
+    return [Note(text, NoteKind.LEADING_TERMS)]
+
+
+def _on_validity(formulas: Formulas, rare: Sequence[str]) -> Note:
+    directions = formulas.rare_names
+    limits = [f"{name} → {'0' if directions.get(name, 1) > 0 else '∞'}" for name in rare]
+    text = f"leading terms hold as {', '.join(limits)}"
+    if formulas.neglects_decay:
+        text += ", if the other moves are so quick that exp(−rate × period) is negligible"
+    return Note(text, NoteKind.LEADING_TERMS)
 
 
 def _percent(error: Fraction) -> str:

@@ -6,12 +6,11 @@ from contextlib import suppress
 from typing import Any
 
 from derivations.markov.chain import Chain
-from derivations.markov.definitions import Definitions, NotFinite, SignUnknown
+from derivations.markov.definitions import Definitions
 from derivations.markov.numeric_chain import NumericChain
+from derivations.model.long_run import NotFinite, on_not_finite
 from derivations.model.measures import Measure
 from derivations.numerics import TooLarge
-
-_WORDS = {"inf": "infinite", "-inf": "−∞", "nan": "not defined"}
 
 
 def why_infinite(chain: Chain, solver: Definitions) -> str:
@@ -23,13 +22,12 @@ def on_failure(
     chain: Chain, solver: Definitions, asked: Collection[Measure], endless: Mapping[str, NotFinite]
 ) -> list[str]:
     """Notes on a failure that may never come, and on the measures that are `endless` for it."""
-    by_reason: dict[str, list[str]] = {}
-    for key, found in endless.items():
-        verdict = "not finite" if isinstance(found, SignUnknown) else _WORDS[str(found.value)]
-        by_reason.setdefault(str(found), []).append(f"{key} is {verdict}")
-    notes = [why_infinite(chain, solver)] if by_reason.pop("", None) else []
+    # An infinite time to failure comes without a reason, since only the chain names its states.
+    explained = {key: error for key, error in endless.items() if str(error)}
+    notes = [why_infinite(chain, solver)] if len(explained) < len(endless) else []
     with suppress(TooLarge):  # Then the causes have no value either.
-        if any(measure.name == "cause" for measure in asked) and solver.safe_state is not None:
+        has_causes = any(m.of == "causes" and not m.over_time for m in asked)
+        if has_causes and solver.safe_state is not None:
             short = "causes that do not overlap sum to less than 1"
             notes.append(f"a failure is not certain, so {short}: {_never(chain, solver)}")
         if chain.in_prism and _has_other_total(asked, endless) and solver.safe_state is not None:
@@ -37,7 +35,7 @@ def on_failure(
                 "reward_to_failure includes the runs that never fail, whereas PRISM's R=? [F …] "
                 f"is infinite unless a failure is certain: {_never(chain, solver)}"
             )
-    return notes + [f"{reason}, so {' and '.join(them)}" for reason, them in by_reason.items()]
+    return [*notes, *on_not_finite(explained)]
 
 
 def on_shape(chain: Chain, system: Any, asked: Collection[Measure]) -> Iterator[str]:
@@ -75,12 +73,6 @@ def on_shape(chain: Chain, system: Any, asked: Collection[Measure]) -> Iterator[
             yield "a down state that takes no time counts as a failure, but adds no down time"
 
 
-def on_estimates(keys: Collection[str]) -> list[str]:
-    """A note on the measures, if any, whose error is only estimated."""
-    note = f"the digits of {', '.join(keys)} rest on estimates, not on a proof"
-    return [note] if keys else []
-
-
 def on_times(chain: Chain, times: Collection[Any]) -> list[str]:
     """A note if a time falls between two steps."""
     is_between = chain.kind == "discrete" and any(time % 1 for time in times)
@@ -91,7 +83,7 @@ def on_times(chain: Chain, times: Collection[Any]) -> list[str]:
 def _has_other_total(asked: Collection[Measure], endless: Mapping[str, NotFinite]) -> bool:
     """Whether a reward until failure is asked for that is not +∞."""
     infinite = {key for key, found in endless.items() if found.value == math.inf}
-    return any(m.name == "reward_to_failure" and m.key not in infinite for m in asked)
+    return any(m.of == "rewards" and m.until_failure and m.key not in infinite for m in asked)
 
 
 def _never(chain: Chain, solver: Definitions) -> str:

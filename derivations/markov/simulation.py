@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from derivations.markov.chain import Chain
+from derivations.markov.chain import WITH_SYSTEM, Chain
 from derivations.markov.numeric import all_values
 from derivations.markov.transforms import require_known_dwells
+from derivations.model.asking import require_model
 from derivations.model.entries import value_of
-from derivations.model.measures import Measure, measures_of
+from derivations.model.measures import FAILURES, TIME, Measure
+from derivations.model.protocol import measures_of
 from derivations.numerics import TooLarge
 
 MAX_MOVES = 20_000
@@ -41,6 +43,7 @@ class Simulator:
     """
 
     def __init__(self, chain: Chain, values: Mapping[Any, Any] | None, seed: int = 1) -> None:
+        require_model(chain, Chain, "Simulator", WITH_SYSTEM)
         system = chain.system(partial(value_of, values=all_values(chain, values)))
         require_known_dwells(system)
         # The shortest period first. A state with no move at its multiples has the target −1.
@@ -102,25 +105,28 @@ class Simulator:
         return {key: numbers for key, numbers in drawn.items() if numbers is not None}
 
     def _drawn(self, measure: Measure, ends: _Ends, time: float) -> Any:
+        """Each history's sample of a measure; None if these histories do not estimate it."""
+        is_timed = time < np.inf
+        has_failed = ends.failures < np.inf
         row = self._rows[measure.part if measure.of == "rewards" else measure.down]
-        has_failed, timed = ends.failures < np.inf, time < np.inf
-        match measure.name:
-            case "mttf" if not timed:
-                return ends.failures
-            case "reliability" | "unreliability":
-                return has_failed == measure.down
-            case "cause" | "cause_by_time" if measure.over_time == timed:
-                return has_failed & np.isin(ends.causes, list(self._causes[measure.part]))
-            case "reward_to_failure" | "reward_by_time" if measure.over_time == timed:
-                return ends.totals[row]
-            case "point_availability" | "point_unavailability":
-                return self._is_down[ends.states] == measure.down
-            case "reward_at_time":
-                return self._weights[row][ends.states]
-            case "failure_frequency" if timed and time:
-                return ends.counts / time
-        is_share = measure.averaged or (measure.is_long_run and not measure.time_power)
-        return ends.totals[row] / time if is_share and timed and time else None
+        if measure.is_long_run:
+            if not is_timed or time == 0 or measure.per is not TIME:
+                return None
+            return (ends.counts if measure.counts is FAILURES else ends.totals[row]) / time
+        if measure.over_time != is_timed or measure.squared:
+            return None
+        if measure.of == "causes":
+            return has_failed & np.isin(ends.causes, list(self._causes[measure.part]))
+        if not measure.over_time:
+            return ends.totals[row] if measure.of == "rewards" else ends.failures
+        if measure.averaged:
+            return ends.totals[row] / time if time else None
+        if measure.summed:
+            return ends.totals[row]
+        if measure.of == "rewards":
+            return self._weights[row][ends.states]
+        is_down = has_failed if measure.until_failure else self._is_down[ends.states]
+        return is_down == measure.down
 
     def _follow(self, runs: int, time: float) -> _Ends:
         """Up to a time, or else to the first failure."""

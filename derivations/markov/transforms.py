@@ -8,17 +8,13 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from derivations.errors import InputError
+from derivations.errors import InputError, NotDetermined
 from derivations.markov.numeric_chain import NumericChain, Step
 from derivations.markov.steady import Elimination, Rows, Vector
 from derivations.numerics import TooLarge
 from derivations.numerics.rational import Field, Rational
 
 MAX_TICKS = 20_000
-
-
-class NotDetermined(InputError):
-    """The model does not settle the measure, or there is no method for it."""
 
 
 def require_known_dwells(system: NumericChain) -> None:

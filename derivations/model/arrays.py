@@ -6,6 +6,7 @@ from typing import Any
 
 from derivations.errors import InputError
 from derivations.model.entries import as_fraction
+from derivations.model.protocol import Model
 from derivations.model.solution import Solution
 from derivations.numerics.intervals import Finding, as_array, as_mpf, estimated_keys
 
@@ -20,6 +21,7 @@ def varied_name(values: Mapping[Any, Any], time: Any) -> Any:
 
 
 def solution_of(
+    model: Model,
     found: Mapping[str, list[Finding]],
     notes: list[str],
     shape: tuple[int, ...],
@@ -35,6 +37,7 @@ def solution_of(
         {name: ", ".join(used) for name, used in methods.items() if used},
         along,
         estimated_keys(found),
+        model=model,
     )
 
 

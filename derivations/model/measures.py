@@ -1,50 +1,76 @@
-"""The measures of a chain: what each needs, how it is named and typeset, and what it follows.
+"""The table of measures: what each one counts, over which time, and how it is named and shown.
 
-To add one, give it a row here. Then teach it to `definitions`, which serves numbers and formulas
-alike, or to the two solvers over time.
+A row is the whole definition of its measure. The solvers know only the few `Amount`s, and follow
+the row: for chains, systems and networks, and for numbers, formulas and leading terms.
 
 A measure has a *part* for each cause, and for each of several rewards. Numbers are nested, as in
 `values["cause"]["fire"]`. Where results stand in one flat dict, the *key* is "cause[fire]".
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal
+from enum import Enum
+from typing import Any, Literal
 
 from derivations.errors import InputError, unknown_name
 
-if TYPE_CHECKING:
-    from derivations.markov.chain import Chain
+
+class Amount(Enum):
+    """What a model gathers as time passes. A value is its name in messages, per unit of time."""
+
+    TIME = "time"
+    UP = "availability"
+    DOWN = "unavailability"
+    FAILURES = "failure frequency"
+    CAUSE = "frequency of the cause"
+    REWARD = "reward"
+
+
+TIME, UP, DOWN, FAILURES, CAUSE, REWARD = Amount
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A measure's `name` in results, its `title` in words, and its `symbol` in LaTeX."""
+    """A measure's `name` in results, its `title` in words, its LaTeX `symbol`, and its definition.
+
+    By default it is what it `counts` in the long run, `per` unit of another amount. With
+    `until_failure` it is the mean total until the first down state. With `over_time` it is the
+    mean at a given time, of a model that `until_failure` stops at its first down state.
+    """
 
     name: str
     title: str
     symbol: str
+    counts: Amount
     _: KW_ONLY
-    # What it counts.
-    of: Literal["down", "causes", "rewards"] = "down"
-    # Whether it needs a time; whether it is summed up to that time, and then divided by it.
+    per: Amount = TIME
+    until_failure: bool = False
     over_time: bool = False
+    # Over time: whether it is summed up to that time, and whether it is then divided by it.
     summed: bool = False
     averaged: bool = False
-    # Whether it ends at the first down state, so that no move out of one has a say in it.
-    until_failure: bool = False
-    # Of a probability: the measure with which it sums to 1, and whether it is that of down.
-    complement: str | None = None
-    down: bool = False
-    # The power of time in its unit, if a reward has none.
-    time_power: int = 0
-    # Whether the solvers find its square.
+    # Until failure: the standard deviation in place of the mean. The solvers find its square.
     squared: bool = False
+    # Of a probability: the measure with which it sums to 1.
+    complement: str | None = None
     # A measure whose formula is no harder. If that one is too large, so is this.
     follows: str | None = None
+
+    # Unless the measure is asked for by name: whether its formula is printed however long it is;
+    # whether a notebook leaves that out; and whether the formula or the leading term is not even
+    # derived, since it would repeat another, term by term or upside down.
+    is_basic: bool = False
+    is_minor: bool = False
+    formula_repeats: bool = False
+    leading_term_repeats: bool = False
+
     # The name of its cause or reward, and whether that stands in its key.
     part: str = ""
     is_nested: bool = False
+
+    def __post_init__(self) -> None:
+        if not self._is_solvable():
+            raise ValueError(f"no solver can find {self.name} as its row defines it")
 
     @property
     def key(self) -> str:
@@ -52,64 +78,129 @@ class Measure:
         return f"{self.name}[{self.part}]" if self.is_nested else self.name
 
     @property
+    def of(self) -> Literal["down", "causes", "rewards"]:
+        """What a chain must have for it."""
+        if self.counts is CAUSE:
+            return "causes"
+        return "rewards" if self.counts is REWARD else "down"
+
+    @property
+    def down(self) -> bool:
+        """Whether it counts the time spent down."""
+        return self.counts is DOWN
+
+    @property
     def is_long_run(self) -> bool:
         """Whether it is a mean over all time."""
         return not self.over_time and not self.until_failure
 
+    @property
+    def needs_frequency(self) -> bool:
+        """Whether it rests on the number of failures per unit of time."""
+        return FAILURES in (self.counts, self.per)
 
+    @property
+    def time_power(self) -> int:
+        """The power of time in its unit, if a reward has none."""
+        if self.over_time:
+            return int(self.summed and not self.averaged)
+        if self.until_failure:
+            return _time_power(self.counts)
+        return _time_power(self.counts) - _time_power(self.per)
+
+    @property
+    def has_leading_term(self) -> bool:
+        """An availability only tends to 1, and a standard deviation to the mean."""
+        is_availability = self.is_long_run and (self.counts, self.per) == (UP, TIME)
+        return not (self.over_time or self.squared or is_availability)
+
+    def _is_solvable(self) -> bool:
+        if (self.summed and not self.over_time) or (self.averaged and not self.summed):
+            return False
+        if self.squared:
+            is_time_to_failure = self.until_failure and not self.over_time and self.counts is UP
+            return is_time_to_failure and self.per is TIME
+        if self.is_long_run:
+            is_reward_rate = (self.counts, self.per) == (REWARD, TIME)
+            return is_reward_rate or {self.counts, self.per} <= {TIME, UP, DOWN, FAILURES}
+        if not self.over_time:
+            return self.per is TIME and self.counts in (UP, CAUSE, REWARD)
+        if self.until_failure and self.summed:
+            return False
+        own = CAUSE if self.until_failure else REWARD
+        return self.per is TIME and self.counts in (UP, DOWN, own)
+
+
+def _time_power(amount: Amount) -> int:
+    return 0 if amount in (FAILURES, CAUSE) else 1
+
+
+# In the order of every output.
 # fmt: off
-_BASIC = (
-    Measure("availability", "availability", "A", complement="unavailability"),
-    Measure("unavailability", "unavailability", "U",
-            complement="availability", down=True, follows="availability"),
-    Measure("mttf", "mean time to failure", r"\mathrm{MTTF}", until_failure=True, time_power=1),
-    Measure("mttf_std", "deviation of the time to failure", r"\sigma_\mathrm{TTF}",
-            until_failure=True, time_power=1, squared=True, follows="mttf"),
-    Measure("point_availability", "point availability", "A(t)",
-            over_time=True, complement="point_unavailability", follows="availability"),
-    Measure("point_unavailability", "point unavailability", "U(t)",
-            over_time=True, complement="point_availability", down=True, follows="availability"),
-    Measure("reliability", "reliability", "R(t)",
-            over_time=True, until_failure=True, complement="unreliability", follows="mttf"),
-    Measure("unreliability", "unreliability", "F(t)", over_time=True, until_failure=True,
-            complement="reliability", down=True, follows="reliability"),
-)
-_FURTHER = (
-    Measure("failure_frequency", "failure frequency", r"\nu", time_power=-1,
-            follows="availability"),
-    Measure("mean_up_time", "mean up time", r"\mathrm{MUT}", time_power=1,
+_ROWS = (
+    Measure("availability", "availability", "A", UP, complement="unavailability", is_basic=True),
+    Measure("unavailability", "unavailability", "U", DOWN,
+            complement="availability", follows="availability", is_basic=True),
+    Measure("mttf", "mean time to failure", r"\mathrm{MTTF}", UP,
+            until_failure=True, is_basic=True),
+    Measure("mttf_std", "deviation of the time to failure", r"\sigma_\mathrm{TTF}", UP,
+            until_failure=True, squared=True, follows="mttf", is_basic=True, is_minor=True),
+    Measure("failure_frequency", "failure frequency", r"\nu", FAILURES, follows="availability"),
+    Measure("mean_up_time", "mean up time", r"\mathrm{MUT}", UP, per=FAILURES,
+            follows="failure_frequency", is_minor=True, leading_term_repeats=True),
+    Measure("mean_down_time", "mean down time", r"\mathrm{MDT}", DOWN, per=FAILURES,
             follows="failure_frequency"),
-    Measure("mean_down_time", "mean down time", r"\mathrm{MDT}", time_power=1,
-            follows="failure_frequency"),
-    Measure("cause", "probability of the cause", "C", of="causes", until_failure=True,
-            follows="mttf"),
-    Measure("reward_rate", "long-run reward", r"\bar{r}", of="rewards", follows="availability"),
-    Measure("reward_to_failure", "reward until failure", r"Y(\mathrm{TTF})", of="rewards",
-            until_failure=True, time_power=1, follows="mttf"),
-    Measure("interval_availability", "interval availability", r"\bar{A}(t)",
-            over_time=True, summed=True, averaged=True, complement="interval_unavailability",
-            follows="point_availability"),
-    Measure("interval_unavailability", "interval unavailability", r"\bar{U}(t)",
-            over_time=True, summed=True, averaged=True, complement="interval_availability",
-            down=True, follows="point_availability"),
-    Measure("cause_by_time", "probability of the cause so far", "C(t)", of="causes",
+    Measure("cause", "probability of the cause", "C", CAUSE, until_failure=True, follows="mttf"),
+    Measure("reward_rate", "long-run reward", r"\bar{r}", REWARD, follows="availability"),
+    Measure("reward_to_failure", "reward until failure", r"Y(\mathrm{TTF})", REWARD,
+            until_failure=True, follows="mttf"),
+
+    Measure("point_availability", "point availability", "A(t)", UP, over_time=True,
+            complement="point_unavailability", follows="availability", is_basic=True),
+    Measure("point_unavailability", "point unavailability", "U(t)", DOWN, over_time=True,
+            complement="point_availability", follows="availability",
+            is_basic=True, is_minor=True, formula_repeats=True),
+    Measure("reliability", "reliability", "R(t)", UP, over_time=True, until_failure=True,
+            complement="unreliability", follows="mttf", is_basic=True),
+    Measure("unreliability", "unreliability", "F(t)", DOWN, over_time=True, until_failure=True,
+            complement="reliability", follows="reliability", is_basic=True, is_minor=True),
+    Measure("interval_availability", "interval availability", r"\bar{A}(t)", UP,
+            over_time=True, summed=True, averaged=True,
+            complement="interval_unavailability", follows="point_availability", is_minor=True),
+    Measure("interval_unavailability", "interval unavailability", r"\bar{U}(t)", DOWN,
+            over_time=True, summed=True, averaged=True,
+            complement="interval_availability", follows="point_availability",
+            is_minor=True, formula_repeats=True),
+    Measure("cause_by_time", "probability of the cause so far", "C(t)", CAUSE,
             over_time=True, until_failure=True, follows="reliability"),
-    Measure("reward_at_time", "reward per unit of time", "r(t)", of="rewards", over_time=True,
-            follows="reward_rate"),
-    Measure("reward_by_time", "reward so far", "Y(t)", of="rewards", over_time=True, summed=True,
-            time_power=1, follows="reward_at_time"),
+    Measure("reward_at_time", "reward per unit of time", "r(t)", REWARD,
+            over_time=True, follows="reward_rate"),
+    Measure("reward_by_time", "reward so far", "Y(t)", REWARD,
+            over_time=True, summed=True, follows="reward_at_time"),
 )
 # fmt: on
 
-MEASURES = {m.name: m for m in sorted(_BASIC + _FURTHER, key=lambda m: m.over_time)}
+MEASURES = {measure.name: measure for measure in _ROWS}
+
+# A network has no clock. The literature calls its probability of being up its reliability.
+NETWORK_RELIABILITY = {
+    "reliability": Measure(
+        "reliability", "reliability", "R", UP, complement="unreliability", is_basic=True
+    ),
+    "unreliability": Measure(
+        "unreliability", "unreliability", "U", DOWN, complement="reliability", is_basic=True
+    ),
+}
+
 # The basic measures, which every chain has.
-STEADY = tuple(measure.name for measure in _BASIC if not measure.over_time)
-OVER_TIME = tuple(measure.name for measure in _BASIC if measure.over_time)
+STEADY = tuple(row.name for row in _ROWS if row.is_basic and not row.over_time)
+OVER_TIME = tuple(row.name for row in _ROWS if row.is_basic and row.over_time)
 
-_NEEDS = {"rewards": "a reward (--reward, or rewards=)", "causes": "causes (--causes, or causes=)"}
+# It follows a measure's key in that of its leading term.
+LEADING = "_leading"
 
 
-def measure_named(key: str, among: Iterable[str] = MEASURES) -> Measure:
+def measure_named(key: str, among: Mapping[str, Measure] = MEASURES) -> Measure:
     """The measure with that key, whose name must be `among` some; or an InputError."""
     name, bracket, part = str(key).partition("[")
     if name.casefold() == "mtbf":
@@ -118,52 +209,18 @@ def measure_named(key: str, among: Iterable[str] = MEASURES) -> Measure:
             "or 'mean_up_time', from a repair to the next failure in the long run? With the "
             "repair in it, the mean time between failures is 1/failure_frequency"
         )
-    if name not in (names := list(among)) or (bracket and not part.endswith("]")):
-        raise unknown_name("measure", str(key), names)
-    return replace(MEASURES[name], part=part[:-1], is_nested=True) if bracket else MEASURES[name]
-
-
-def measures_of(chain: "Chain", asked: Iterable[str] | None, timed: bool) -> list[Measure]:
-    """The parts of the measures that are `asked` for; by default, of all that the chain has."""
-    if asked is None:
-        asked = [m.name for m in MEASURES.values() if _has(chain, m) and (timed or not m.over_time)]
-    found: list[Measure] = []
-    for measure in map(measure_named, [asked] if isinstance(asked, str) else asked):
-        if measure.over_time and not timed:
-            raise InputError(f"{measure.name} needs a time (--time, or time=)")
-        found += _parts(chain, measure)
-    return sorted(dict.fromkeys(found), key=lambda measure: list(MEASURES).index(measure.name))
-
-
-def measures_at(chain: "Chain", asked: Iterable[str] | None, time: Any) -> list[Measure]:
-    """The same, but without a `time`, those that need one are passed over and not refused."""
-    return [m for m in measures_of(chain, asked, True) if time is not None or not m.over_time]
+    if name not in among or (bracket and not part.endswith("]")):
+        raise unknown_name("measure", str(key), among)
+    return replace(among[name], part=part[:-1], is_nested=True) if bracket else among[name]
 
 
 def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
     """A dict by key as a dict by name, in which parts share a dict."""
     found: dict[str, Any] = {}
     for key, value in flat.items():
-        if (measure := measure_named(key)).is_nested:
-            found.setdefault(measure.name, {})[measure.part] = value
+        name, bracket, part = key.partition("[")
+        if bracket:
+            found.setdefault(name, {})[part.removesuffix("]")] = value
         else:
             found[key] = value
     return found
-
-
-def _has(chain: "Chain", measure: Measure) -> bool:
-    """With a reward and nothing down, failure is not in question."""
-    if chain.rewards and not chain.down and (measure.of == "down" or measure.until_failure):
-        return False
-    return measure.of == "down" or bool(getattr(chain, measure.of))
-
-
-def _parts(chain: "Chain", measure: Measure) -> list[Measure]:
-    parts = [] if measure.of == "down" else list(getattr(chain, measure.of))
-    if measure.of != "down" and not parts:
-        raise InputError(f"{measure.name} needs {_NEEDS[measure.of]}")
-    if measure.is_nested and measure.part not in parts:
-        raise unknown_name(f"part of {measure.name}", measure.part, parts)
-    is_nested = measure.of == "causes" or len(parts) > 1
-    chosen = [measure.part] if measure.is_nested else parts
-    return [replace(measure, part=part, is_nested=is_nested) for part in chosen] or [measure]

@@ -78,6 +78,23 @@ class Readable(Displayable):
         return whole.replace(SumOverRoots, _root_sum)
 
 
+class Verbatim(Readable):
+    """A formula that is printed as it was derived and however long it is, as a polynomial is."""
+
+    @classmethod
+    def of(cls, formula: Any) -> "Verbatim":
+        """With no letters for its parts."""
+        return cls(formula, formula)
+
+    def __repr__(self) -> str:
+        return str(sympy.sstr(self.plain))
+
+    @property
+    def is_short(self) -> bool:
+        """It was asked for by name."""
+        return True
+
+
 def is_vast(formula: Any) -> bool:
     """Whether no rewriting will make it readable. This is quick where printing it is not."""
     for count, node in enumerate(sympy.preorder_traversal(formula)):

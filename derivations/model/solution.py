@@ -1,11 +1,13 @@
-"""What the numeric solvers return."""
+"""The numbers of any model, as `solve` returns them."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from derivations.displayable import Displayable
 from derivations.errors import InputError
-from derivations.model.measures import measure_named, nested
+from derivations.model.measures import MEASURES, measure_named, nested
+from derivations.model.notes import as_notes
+from derivations.model.protocol import Model, time_unit_of
 from derivations.numerics.big_float import BigFloat
 from derivations.results import flattened
 
@@ -38,7 +40,7 @@ class Solution(Displayable, ByMeasure[Any]):
     `notes` say why a value is missing or infinite, and `methods` names the method behind each of
     the others. `estimated` lists those whose digits are not proven. `solution.values` is this dict
     too, and `solution.values()` gives its numbers. If an input was an array, `along` holds its name
-    and its entries.
+    and its entries. Times are in the `time_unit`, if that is known.
 
     >>> from derivations.markov import Chain, solve
     >>> unit = Chain([("up", "down", "1/8"), ("down", "up", "7/8")], down=["down"])
@@ -56,10 +58,14 @@ class Solution(Displayable, ByMeasure[Any]):
         methods: Mapping[str, str] | None = None,
         along: tuple[str, Sequence[Any]] | None = None,
         estimated: Iterable[str] = (),
+        *,
+        model: Model | None = None,
     ) -> None:
         super().__init__(nested(values))
-        self.notes, self.methods, self.along = list(notes), dict(methods or {}), along
+        self.notes, self.methods, self.along = as_notes(notes), dict(methods or {}), along
         self.estimated = list(estimated)
+        self.time_unit = time_unit_of(model) if model else ""
+        self.measure_table = model.measure_table if model else MEASURES
 
     @property
     def values(self) -> "Solution":

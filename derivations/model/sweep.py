@@ -5,62 +5,72 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from derivations.errors import InputError
-from derivations.markov.numeric import Solution
+from derivations.model.asking import solve
+from derivations.model.notes import Note, as_notes
+from derivations.model.protocol import Model, measures_of
 from derivations.progress import task
 
 TIME = "time"
-Values = Mapping[str, Any]
 
 
 class Curves(NamedTuple):
     """The measures at each point, the notes, and the measures whose digits are not all proven."""
 
     values: list[dict[str, Any]]
-    notes: list[str]
+    notes: list[Note]
     estimated: set[str]
 
 
 def solve_at(
     points: Sequence[Mapping[str, Fraction]],
-    model: Any,
-    read: Callable[[Values], Any],
-    fixed: Values,
-    solve: Callable[[Any, Values, Any], Solution],
+    model: Model,
+    read: Callable[[Mapping[str, Any]], Model],
+    values: Mapping[str, Any],
+    time: Any,
+    *,
+    measures: Sequence[str] | None,
+    **question: Any,
 ) -> Curves:
-    """The measures at each point. A key is `TIME` or a name; any other is passed over.
+    """The measures at each point, whose keys are `TIME` or names. It overrides the `values`.
 
-    The `model`, a chain or a system, is what `read` gives at the first point. It is read again
-    where a varied name shapes it.
+    The `model` is what `read` gives for the values at the first point. It is read again for each
+    value of a key that is not among its `names`, since such a key shapes it.
     """
-    if TIME in points[0] and TIME in model.names:
+    keys = list(points[0])
+    if TIME in keys and TIME in model.names:
         raise InputError(f"{TIME} could mean the time or the model's name; rename the latter")
-    keys = [key for key in points[0] if key in (TIME, *model.names, *model.spent_names)]
-    shaping = [key for key in keys if key in model.spent_names]
+    # `solve` would pass over a measure that needs a time.
+    measures_of(model, measures, timed=TIME in keys or time is not None)
+    free = [key for key in keys if key == TIME or key in model.names]
+    shaping = [key for key in keys if key not in free]
     # The key with most values goes to the solver as an array.
-    free = (key for key in keys if key not in shaping)
     along = max(free, key=lambda key: len({point[key] for point in points}), default=None)
+    others = [*shaping, *(key for key in free if key != along)]
     curves: dict[tuple[Fraction, ...], list[int]] = {}
     for number, point in enumerate(points):
-        others = [*shaping, *(key for key in keys if key not in (along, *shaping))]
         curves.setdefault(tuple(point[key] for key in others), []).append(number)
 
-    shape, notes = [points[0][key] for key in shaping], []
+    shape = [points[0][key] for key in shaping]
     found: dict[int, Any] = {}
+    notes: list[Note] = []
     estimated: set[str] = set()
     with task("sweep") as report:
         for _, numbers in sorted(curves.items()):
-            values = {**fixed, **{key: points[numbers[0]][key] for key in keys}}
-            if shape != (shape := [values[key] for key in shaping]):
-                model = read({name: x for name, x in values.items() if name != TIME})
+            here = {**values, **points[numbers[0]]}
+            if shape != [here[key] for key in shaping]:
+                shape = [here[key] for key in shaping]
+                model = read({name: x for name, x in here.items() if name != TIME})
             if along:
-                values[along] = [points[number][along] for number in numbers]
-            solution = solve(model, values, values.pop(TIME, None))
+                here[along] = [points[number][along] for number in numbers]
+            when = here.pop(TIME) if TIME in keys else time
+            in_rates = {name: x for name, x in here.items() if name in model.names}
+            solution = solve(model, in_rates, when, measures=measures, **question)
             notes += solution.notes
             estimated.update(solution.estimated)
             found |= {number: _entry(solution, k) for k, number in enumerate(numbers)}
             report(len(found), len(points))
     in_order = [found[number] for number in range(len(points))]
-    return Curves(in_order, list(dict.fromkeys(notes)), estimated)
+    return Curves(in_order, as_notes(notes), estimated)
 
 
 def _entry(found: Any, position: int) -> Any:

@@ -25,6 +25,7 @@ Two older methods for two terminals count their arithmetic, in a `Tally`: `compu
 `improved_dotson`. Their steps are in `tree` and `dotson`.
 """
 
+from derivations.network import summary  # noqa: F401  It registers the solvers of a Network.
 from derivations.network.approximation import bounds
 from derivations.network.cut_sets import likeliest_cuts
 from derivations.network.dotson import improved_dotson

@@ -6,17 +6,22 @@ Each part is taken to be repaired on its own, whatever state the others are in.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Mapping
+from dataclasses import fields
 from fractions import Fraction
 from typing import Any
 
+import mpmath
+
+from derivations.advice import advise
 from derivations.errors import InputError
+from derivations.model.long_run import long_run_value
+from derivations.model.measures import DOWN, FAILURES, MEASURES, TIME, UP, Amount, Measure
 from derivations.network.exact.frontier import MEMORY_LIMIT, Progress
 from derivations.network.importances import importance
 from derivations.network.model import Link, Network, NodeOrRisk, Terminals, rooted
-from derivations.network.results import Approximation, ExactReliability, Importances, Outages
+from derivations.network.results import ExactReliability, Importances, Outages
 from derivations.network.solver import reliability
-from derivations.numerics import TooLarge
 from derivations.numerics.big_float import BigFloat
 
 
@@ -55,46 +60,33 @@ def outages(
     problem = rooted(network, terminals, sources)
     solution = reliability(*problem, memory_limit=memory_limit, progress=progress)
     importances = importance(*problem, memory_limit=memory_limit, progress=progress)
-    return outages_from(solution, importances, network.time_unit)
+    rates = long_run_rates(solution, importances)
+    if not rates[FAILURES]:
+        return Outages(0.0, math.nan, math.nan, network.time_unit)
+    names = [field.name for field in fields(Outages) if field.name in MEASURES]
+    found = {name: measure_from(MEASURES[name], rates) for name in names}
+    return Outages(**found, time_unit=network.time_unit)
 
 
-def outages_from(
-    solution: ExactReliability, importances: Importances, time_unit: str | None
-) -> Outages:
-    """The outages of a network that is already solved, and has no `missing_rates`."""
-    import mpmath
-
-    terms = (
-        BigFloat(item.birnbaum) * _real(part.availability * part.failure_rate)
-        for item in importances.of_all()
-        if _comes_and_goes(part := item.link) and part.availability and part.failure_rate
-    )
-    frequency = BigFloat(mpmath.fsum(terms))
-    if not frequency:
-        return Outages(0.0, math.nan, math.nan, time_unit)
-    found: Any = frequency, solution.reliability / frequency, solution.unreliability / frequency
-    per_time, up, down = (float(x) if x.fits_double else x for x in found)
-    return Outages(per_time, up, down, time_unit)
+def long_run_rates(
+    solution: ExactReliability, importances: Importances | None = None
+) -> dict[Amount, Any]:
+    """Each amount per unit of time. The failures need the importances, and no `missing_rates`."""
+    rates = {TIME: BigFloat(1), UP: solution.reliability, DOWN: solution.unreliability}
+    if importances is not None:
+        terms = (
+            BigFloat(item.birnbaum) * _real(part.availability * part.failure_rate)
+            for item in importances.of_all()
+            if _comes_and_goes(part := item.link) and part.availability and part.failure_rate
+        )
+        rates[FAILURES] = BigFloat(mpmath.fsum(terms))
+    return rates
 
 
-def outages_if_known(
-    network: Network, answer: ExactReliability | Approximation, rank: Callable[[], Importances]
-) -> tuple[dict[str, Any], str]:
-    """The outages; or else none, and for a network with rates a line that says why."""
-    if not has_rates(network):
-        return {}, ""
-    reason = missing_rates(network) or "they need an exact answer"
-    if isinstance(answer, ExactReliability) and not missing_rates(network):
-        try:
-            return outages_from(answer, rank(), network.time_unit), ""
-        except TooLarge as error:
-            reason = f"they need the importances, and {error}"
-    return {}, f"No count of outages: {reason}."
-
-
-def has_rates(network: Network) -> bool:
-    """Whether any part has a failure rate."""
-    return any(part.failure_rate is not None for part in network.parts())
+def measure_from(measure: Measure, rates: Mapping[Amount, Any]) -> Any:
+    """A measure as a float, or as a `BigFloat` if no float holds it; or else `NotFinite`."""
+    number = long_run_value(measure, lambda amount: BigFloat(rates[amount]))
+    return float(number) if number.fits_double else number
 
 
 def missing_rates(network: Network) -> str:
@@ -103,9 +95,10 @@ def missing_rates(network: Network) -> str:
     if not bare:
         return ""
     others = f" and {len(bare) - 3:,} more" * (len(bare) > 3)
+    otherwise = advise(terminal="--mttr", python="mttr=, or call with_repair_times")
     return (
         f"there is no failure rate for {', '.join(bare[:3])}{others}. Give an MTBF and an MTTR in "
-        "the file, or set --mttr (mttr in the notebook, with_repair_times in Python)"
+        f"the file, or set {otherwise}"
     )
 
 

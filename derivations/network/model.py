@@ -12,6 +12,9 @@ from typing import Any
 from derivations.displayable import Displayable
 from derivations.errors import InputError, unknown_name
 from derivations.files import exact, normal_name
+from derivations.model.asking import require_model
+from derivations.model.measures import MEASURES, NETWORK_RELIABILITY, Measure
+from derivations.model.protocol import Model, counted
 
 Terminals = Iterable[Any] | None
 
@@ -112,7 +115,7 @@ class NodeOrRisk:
         return f"{self.kind} {self.name}"
 
 
-class Network(Displayable):
+class Network(Displayable, Model):
     """Named nodes and the links between them. Names become text, and probabilities exact fractions.
 
     Give many nines as text or as a Fraction, since a float holds only sixteen.
@@ -231,6 +234,40 @@ class Network(Displayable):
         kind = "directed" if self.directed else "undirected"
         return f"<Network: {len(self.nodes)} nodes, {len(self.links)} {kind} links>"
 
+    def describe(self) -> str:
+        """A sentence on its size, its directions, and where its probabilities came from.
+
+        >>> Network([("a", "b"), ("b", "c")], directed=True).describe()
+        'Read 3 nodes and 2 one-way links; no probabilities.'
+        """
+        one_way = sum(map(self.is_one_way, self.links))
+        counts = {
+            "node": len(self.nodes),
+            "one-way link": one_way,
+            "two-way link": len(self.links) - one_way,
+            "shared risk": len(self.risks),
+        }
+        *most, last = [counted(number, noun) for noun, number in counts.items() if number]
+        clauses = [f"Read {', '.join(most)} and {last}" if most else f"Read {last}"]
+        clauses.append(f"probabilities from {self.origin}" if self.origin else "no probabilities")
+        if self.has_rates:
+            clauses.append(f"times in {self.time_unit or 'the unit of the numbers given'}")
+        return f"{'; '.join(clauses)}."
+
+    @property
+    def has_rates(self) -> bool:
+        return any(part.failure_rate is not None for part in self.parts())
+
+    @property
+    def measure_table(self) -> Mapping[str, Measure]:
+        long_run = {name: m for name, m in MEASURES.items() if m.is_long_run and m.of == "down"}
+        return NETWORK_RELIABILITY | long_run
+
+    def has_by_default(self, measure: Measure) -> bool:
+        # Its availability would repeat its reliability.
+        is_reliability = measure.name in NETWORK_RELIABILITY
+        return is_reliability or (measure.needs_frequency and self.has_rates)
+
     def replace(self, **changes: Any) -> "Network":
         """A copy in which the parameters named in `changes` differ, and all others are kept."""
         is_complete = self.links and all(x.availability is not None for x in self.links)
@@ -317,6 +354,7 @@ def rooted(
     for every node that is no source. One more node then feeds all sources over perfect links.
     It and they come last, so that the network's own nodes and links keep their positions.
     """
+    require_model(network, Network, "this call", "derivations.solve takes any model")
     if sources is None or not (feeding := _names(network, sources, "source")):
         return network, network.terminal_names(terminals)
     if terminals is None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -83,14 +82,19 @@ def _listed(words: Sequence[str] | None) -> list[str]:
 DEFAULTS = ("link_availability", "node_availability")
 
 
-def with_values(network: Network, values: Mapping[str, Fraction]) -> Network:
+def with_values(
+    network: Network, values: Mapping[str, Any], other_names: Sequence[str] = ()
+) -> Network:
     """`p` is every link's availability and `q` its complement; `p_3`, `q_3`, `r_3` and `s_3` are
     those of the third link, node and risk. A part keeps the rate or repair time that it was given.
+    The error for an unknown name also offers the `other_names`.
 
     >>> from derivations.network import grid
     >>> [str(x.availability) for x in with_values(grid(1, 3), {"q_2": "1/4", "p": 1}).links]
     ['1', '3/4']
     """
+    if not values:
+        return network
     links, others = (
         list(network.links),
         {"r": {**network.node_availability}, "s": {**network.risks}},
@@ -101,7 +105,7 @@ def with_values(network: Network, values: Mapping[str, Fraction]) -> Network:
         letter, _, number = name.partition("_")
         if name not in ("p", "q") and number not in map(str, range(1, counts.get(letter, 0) + 1)):
             ends = dict.fromkeys(f"{x}_{k}" for x, n in counts.items() if n for k in (1, n))
-            raise unknown_name("name", name, [*DEFAULTS, "p", "q", *ends])
+            raise unknown_name("name", name, [*other_names, "p", "q", *ends])
         if (part := name.replace("q", "p")) in is_set:
             raise InputError(f"{name} follows from {part}; vary one of them")
         is_set.add(part)
@@ -112,7 +116,7 @@ def with_values(network: Network, values: Mapping[str, Fraction]) -> Network:
         for k in [int(number) - 1] if number else range(len(links)):
             links[k] = replace(links[k], availability=chance if letter == "p" else 1 - chance)
     alike = [name for name in values if name in ("p", "q")]
-    origin = f"--vary {alike[0]}" if alike else network.origin
+    origin = f"the value of {alike[0]}" if alike else network.origin
     return network.replace(
         links=links, node_availability=others["r"], risks=others["s"], origin=origin
     )

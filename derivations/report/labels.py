@@ -2,17 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import sympy
 
 from derivations.latex import latex
+from derivations.model.protocol import Model, time_unit_of, unit_for, unit_of_measure
 from derivations.report.charts.fonts import math_label
 from derivations.report.charts.plots import literal
-
-if TYPE_CHECKING:
-    from derivations.markov import Chain
 
 # A parameter's comment may open with its symbol: "λ, how often…", "T_su, …", "t₀, …", "Ds, …".
 _SYMBOL = re.compile(r"(?:([^\W\d_])_?([0-9₀-₉]+|(?<=_)\w+|(?<=[A-Z])[a-z])?),")
@@ -64,19 +61,18 @@ def of_name(name: str, unit: str = "") -> Quantity:
     return Quantity("", math_label(sympy.Symbol(name)), unit)
 
 
-def of_chain(chain: "Chain", powers: Mapping[str, int] | None = None) -> dict[str, Quantity]:
-    """The time, and each name and measure of a chain; or of a system, given its time `powers`."""
-    from derivations.markov.dimensions import time_powers, unit_of, unit_of_measure
-    from derivations.model.measures import MEASURES
-
-    powers = time_powers(chain) if powers is None else powers
-    names = [*chain.names, *chain.spent_names]
+def of_model(model: Model) -> dict[str, Quantity]:
+    """The time, and each name and measure of a model."""
+    time_unit = time_unit_of(model)
+    powers = model.time_powers
+    names = [*model.names, *model.spent_names]
     found = {
-        x.name: of_value(x.name, x.symbol, unit_of_measure(chain, x)) for x in MEASURES.values()
+        name: of_value(name, measure.symbol, unit_of_measure(time_unit, measure))
+        for name, measure in model.measure_table.items()
     }
     found |= {f"{name}_result": found[name] for name in names if name in found}
-    found |= {name: of_name(name, unit_of(chain, powers.get(name))) for name in names}
-    return found | {"time": of_time(unit_of(chain, 1))}
+    found |= {name: of_name(name, unit_for(time_unit, powers.get(name))) for name in names}
+    return found | {"time": of_time(time_unit)}
 
 
 def of_time(unit: str) -> Quantity:

@@ -6,10 +6,13 @@ the HTML, and some typeset no math in that.
 
 import html
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import IPython.display
 
+from derivations.errors import InputError
 from derivations.results import RECORD
 
 # What could start markup, a link or a cell. An underscore inside a word starts nothing.
@@ -23,6 +26,25 @@ def emit(
 ) -> None:
     """Display `shown`, a mapping from MIME type to content."""
     display(shown | ({RECORD: record} if record else {}), raw=True, metadata=metadata)
+
+
+def say(text: str) -> None:
+    """Show a line of text."""
+    emit({"text/html": f"<p>{as_html(text)}</p>", "text/plain": text})
+
+
+@contextmanager
+def if_possible(what: str) -> Iterator[None]:
+    """Say why, and go on, if the model does not allow `what` the block would show.
+
+    >>> with if_possible("diagram"):
+    ...     raise InputError("it has too many states")
+    No diagram: it has too many states.
+    """
+    try:
+        yield
+    except InputError as reason:
+        say(f"No {what}: {reason}.")
 
 
 def display(bundle: dict[str, Any], **options: Any) -> None:

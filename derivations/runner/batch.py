@@ -43,10 +43,12 @@ def run_notebooks(
     timeout: int,
     on_progress: OnProgress,
     style: FigureStyle = DEFAULT_STYLE,
+    answer_file: Path | None = None,
 ) -> tuple[list[RunOutcome], bool]:
     """Run each notebook with its parameters, into `out`.
 
-    Returns the outcomes, and whether the user interrupted the run.
+    An `answer_file` is from `model.handover`. Returns the outcomes, and whether the user
+    interrupted the run.
     """
     notebooks = [notebook for notebook, _ in runs]
     # Importing once for all gains nothing if all can start at once.
@@ -54,7 +56,8 @@ def run_notebooks(
     # Ctrl-C reaches only this thread, so it never cuts short a worker that is moving results.
     with ExitStack() as claims, forker(waiting) as source, ThreadPoolExecutor(jobs) as pool:
         executions = [
-            Execution(notebook.path, values, timeout, style, source) for notebook, values in runs
+            Execution(notebook.path, values, timeout, style, source, answer_file)
+            for notebook, values in runs
         ]
         _prepare_folders(notebooks, out)
         stagings = [claims.enter_context(claim(out, notebook.name)) for notebook in notebooks]

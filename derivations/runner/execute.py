@@ -22,7 +22,7 @@ from papermill.parameterize import parameterize_notebook
 
 from derivations.errors import InputError, InputWarning
 from derivations.figure_styles import DEFAULT_STYLE, FigureStyle
-from derivations.results import FIGURE_FOLDER, FIGURE_STYLE
+from derivations.results import ANSWER_FILE, FIGURE_FOLDER, FIGURE_STYLE
 from derivations.runner.kernels import Forker, ThisInterpreter
 from derivations.runner.outputs import cell_label, code_cells
 
@@ -54,6 +54,7 @@ class Execution:
         timeout: int,
         style: FigureStyle = DEFAULT_STYLE,
         forker: Forker | None = None,
+        answer_file: Path | None = None,
     ) -> None:
         try:
             self.document = load_notebook_node(str(path))
@@ -67,6 +68,7 @@ class Execution:
         self._timeout = timeout
         self._style = style
         self._forker = forker
+        self._answer_file = answer_file
         self._cancelled = threading.Event()
         self._kernel_pid: int | None = None
         self._finished = False
@@ -127,7 +129,11 @@ class Execution:
             on_cell_execute=before_cell,
             on_cell_executed=after_cell,
         )
-        settings = {FIGURE_FOLDER: str(figures or ""), FIGURE_STYLE: str(self._style)}
+        settings = {
+            FIGURE_FOLDER: str(figures or ""),
+            FIGURE_STYLE: str(self._style),
+            ANSWER_FILE: str(self._answer_file or ""),
+        }
         # A fresh IPython folder keeps the user's start-up files and history out of the run.
         environment = os.environ | settings | {"IPYTHONDIR": scratch}
         tracker.notebook_start()

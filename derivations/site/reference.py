@@ -8,6 +8,7 @@ from typing import Any
 
 # A package offers its `__all__`; another module, the names given here.
 _PUBLIC: dict[str, tuple[str, ...]] = {
+    "": (),
     "markov": (),
     "markov.simulation": ("Simulator",),
     "systems": (),
@@ -59,7 +60,7 @@ def overview() -> str:
 def _calls() -> Iterator[tuple[str, dict[str, Any]]]:
     told = set[Any]()
     for path, names in _PUBLIC.items():
-        module = import_module(f"derivations.{path}")
+        module = import_module(f"derivations.{path}".rstrip("."))
         offered = {name: getattr(module, name) for name in names or module.__all__}
         calls = {name: x for name, x in offered.items() if _is_call_named(x, name)}
         yield module.__name__, {name: x for name, x in sorted(calls.items()) if x not in told}

@@ -12,7 +12,7 @@ from derivations.systems.reading import read_system
 from derivations.systems.rule_parser import parse_rule
 from derivations.systems.rules import Rule
 from derivations.systems.solving import solve
-from derivations.systems.summarising import summarise
+from derivations.systems.summary import summarise
 from derivations.systems.system import System
 
 __all__ = [

@@ -1,7 +1,4 @@
-"""A system's formulas, written in symbols for the availabilities of its groups.
-
-SymPy would sort a long product anew for each further factor.
-"""
+"""A system's formulas, written in symbols for the availabilities of its groups."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -17,7 +14,8 @@ from derivations.files import normal_name
 from derivations.markov import Formulas
 from derivations.markov.symbolic import MAX_FORMULA_STATES
 from derivations.markov.symbolic.simplify import has_long_numbers, in_decimals, rounded
-from derivations.model.measures import Measure
+from derivations.model.long_run import NotFinite, long_run_value
+from derivations.model.measures import Amount, Measure
 from derivations.model.readable import Readable
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.systems.combining import frequency, up_and_down
@@ -85,7 +83,8 @@ _MOST_LETTERS = 1000
 class Product:
     """Distinct `factors`, each a symbol or a sum, with so many letters in all.
 
-    Beyond the limit it has only its `size`, so that what grows too large spoils only what needs it.
+    SymPy would sort a long product anew for each further factor. Beyond the limit it has only its
+    `size`, so that what grows too large spoils only what needs it.
     """
 
     factors: frozenset[Any] = frozenset()
@@ -161,14 +160,20 @@ class Structured:
         """A measure of the long run, or at a time; None if it is infinite or not defined."""
         if measure.over_time and len(self._groups) > _MOST_GROUPS_OVER_TIME:
             raise TooLarge(f"the system has more than {_MOST_GROUPS_OVER_TIME} groups")
-        side = DOWN if measure.down or measure.name == "mean_down_time" else UP
-        share = self._up_and_down[side] if measure.name != "failure_frequency" else self._frequency
-        expression, parts = self._explained(share, measure.over_time)
-        if measure.time_power > 0:
-            failures, more = self._explained(self._frequency, False)
-            if failures == 0:
+        parts: dict[Any, Any] = {}
+
+        def written(amount: Amount) -> Any:
+            formula, meanings = self._explained(self._product_of(amount), measure.over_time)
+            parts.update(meanings)
+            return formula
+
+        if measure.over_time and not (measure.summed or measure.until_failure):
+            expression = written(measure.counts)
+        else:
+            try:
+                expression = long_run_value(measure, written)
+            except NotFinite:
                 return None
-            expression, parts = expression / failures, parts | more
         if expression.is_Symbol and expression not in parts:
             raise TooLarge(OF_NO_USE)
         if measure.over_time:
@@ -196,6 +201,13 @@ class Structured:
                 "or of any state that the rule cannot tell from that one"
             )
         return ["in the formulas, " + "; ".join(notes)] * bool(notes)
+
+    def _product_of(self, amount: Amount) -> Product:
+        if amount is Amount.TIME:
+            return Product()
+        if amount is Amount.FAILURES:
+            return self._frequency
+        return self._up_and_down[{Amount.UP: UP, Amount.DOWN: DOWN}[amount]]
 
     def _explained(self, written: Product, is_timed: bool) -> tuple[Any, dict[Any, Any]]:
         """The formula without the letters that are 0, and the meanings that can be had."""

@@ -12,8 +12,9 @@ from flint import arb
 
 from derivations.displayable import Displayable
 from derivations.markov.numeric import checked_time
-from derivations.markov.remarks import on_estimates
+from derivations.model.asking import require_model
 from derivations.model.measures import MEASURES
+from derivations.model.notes import on_estimates
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import TWELVE_DIGITS, as_mpf, is_right
 from derivations.numerics.precision import precision
@@ -115,6 +116,7 @@ def importance(
     >>> found.ranked(), f"{found.unavailability:.4g}", f"{found.unit_gain['pump']:.4g}"
     (['pump', 'fan'], '0.109', '0.0891')
     """
+    require_model(system, System, "systems.importance", "for a network, use network.importance")
     rows, time = system.rows(values), checked_time(time)
     mattering = those_that_matter(rows, system.diagram)
     is_mission = any(row.fails_for_good for row in mattering)

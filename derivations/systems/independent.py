@@ -9,9 +9,9 @@ from typing import Any
 
 from flint import arb
 
-from derivations.markov.definitions import NO_FAILURES
 from derivations.markov.periodic import common_period
-from derivations.model.measures import Measure
+from derivations.model.long_run import NotFinite, long_run_value
+from derivations.model.measures import Amount, Measure
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import Finding, ball, is_right
 from derivations.numerics.precision import precision
@@ -25,10 +25,12 @@ INDEPENDENT = "independent groups"
 # For a mean over time: the tests within it, and the times by the groups that are unlike.
 _MOST_INSTANTS = 2000
 _MOST_CHANCES = 500_000
+# The places in a pair of probabilities.
+_SIDES = {Amount.UP: 0, Amount.DOWN: 1}
 
 
 class Independent:
-    """Solves rows of Fractions to so many `bits`. It has `notes` once it has answered."""
+    """Solves rows of Fractions to so many `bits`."""
 
     def __init__(
         self,
@@ -42,7 +44,8 @@ class Independent:
         # The errors of the groups add up.
         self._bits = bits + len(rows).bit_length() + 2
         self._solved = solved
-        self.notes: list[str] = []
+        # By key, why a measure that was asked for is infinite or not defined.
+        self.not_finite: dict[str, NotFinite] = {}
 
     def of(self, measure: Measure) -> list[Finding]:
         """A finding, or one for each time. Until failure, the measure is taken at that time."""
@@ -54,7 +57,7 @@ class Independent:
                 len(self._times) if measure.over_time else 1
             )
         estimating = {method for group in self._groups for method in group.estimating}
-        if measure.averaged or (measure.is_long_run and len(self._tested) > 1):
+        if measure.summed or (measure.is_long_run and len(self._tested) > 1):
             estimating.add(QUADRATURE)
         method = ", ".join([INDEPENDENT, *sorted(estimating)])
         return [
@@ -65,19 +68,26 @@ class Independent:
         ]
 
     def _numbers(self, measure: Measure) -> list[Any]:
-        side = int(measure.down or measure.name == "mean_down_time")
-        if measure.over_time:
-            return list((self._means if measure.averaged else self._at_times)[side])
-        if measure.name == "failure_frequency":
-            return [self._frequency]
-        if measure.complement:
-            return [self._long_run[side]]
-        if self._frequency != 0:
-            return [self._long_run[side] / self._frequency]
-        is_zero = self._long_run[side] == 0
-        verdict = "not defined" if is_zero else "infinite"
-        self.notes.append(f"{NO_FAILURES}, so {measure.name} is {verdict}")
-        return [arb(math.nan if is_zero else math.inf)]
+        if not measure.over_time:
+            try:
+                return [long_run_value(measure, self._rate_of)]
+            except NotFinite as error:
+                self.not_finite[measure.key] = error
+                return [arb(error.value)]
+        side = _SIDES[measure.counts]
+        if not measure.summed:
+            return list(self._at_times[side])
+        means = self._means[side]
+        if measure.averaged:
+            return list(means)
+        return [mean * ball(time) for mean, time in zip(means, self._times, strict=True)]
+
+    def _rate_of(self, amount: Amount) -> Any:
+        if amount is Amount.TIME:
+            return arb(1)
+        if amount is Amount.FAILURES:
+            return self._frequency
+        return self._long_run[_SIDES[amount]]
 
     @cached_property
     def _groups(self) -> list[Group]:

@@ -6,15 +6,16 @@ Where there are no cuts to go by, the joint chain gives the lowest order in the 
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
 import sympy
 
 from derivations.markov import Chain, Formulas, NotDetermined
-from derivations.markov.definitions import NotFinite
-from derivations.markov.leading_terms import HOLD
-from derivations.model.measures import Measure
+from derivations.model.long_run import NotFinite, long_run_value
+from derivations.model.measures import DOWN, FAILURES, TIME, UP, Measure
+from derivations.model.notes import Note, NoteKind
 from derivations.model.readable import Readable
 from derivations.numerics import TooLarge
 from derivations.systems.components import Row
@@ -48,9 +49,10 @@ class SystemLeadingTerms:
         self._remarks: dict[str, None] = {}
 
     @property
-    def note(self) -> str:
+    def note(self) -> Note:
         """In which limit the terms so far hold."""
-        return "; ".join([f"{HOLD} all failures become rare", *self._remarks])
+        clauses = ["leading terms hold as all failures become rare", *self._remarks]
+        return Note("; ".join(clauses), NoteKind.LEADING_TERMS)
 
     def readable(self, measure: Measure) -> Readable | None:
         """The term, or None if there is none to speak of."""
@@ -70,12 +72,12 @@ class SystemLeadingTerms:
         if down == 1:  # With no failure that is repaired, it is down at the start or in the end.
             return None
         self._remarks["they sum over the minimal cuts" + " at these values" * has_values] = None
-        if measure.name in ("unavailability", "failure_frequency"):
-            return written_in(down if measure.down else failures, self._parts)
-        if failures == 0:
+        # As failures become rare, the availability tends to 1.
+        rates = {TIME: sympy.S.One, UP: sympy.S.One, DOWN: down, FAILURES: failures}
+        try:
+            return written_in(long_run_value(_in_long_run(measure), rates.__getitem__), self._parts)
+        except NotFinite:
             return None
-        above = down if measure.name == "mean_down_time" else sympy.S.One
-        return written_in(above / failures, self._parts)
 
     @cached_property
     def _as_if_repaired(self) -> "SystemLeadingTerms":
@@ -165,3 +167,10 @@ class SystemLeadingTerms:
             first = self._parts.setdefault(interval := self._letters.of("T"), row.test_interval)
             letters["test_interval"] = interval * row.test_interval / first
         return row._replace(**letters)
+
+
+def _in_long_run(measure: Measure) -> Measure:
+    """Where failures are rare, a total until the first tends to the amount per failure."""
+    if measure.until_failure:
+        return replace(measure, until_failure=False, per=FAILURES)
+    return measure

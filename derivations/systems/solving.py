@@ -7,12 +7,16 @@ from functools import partial
 from typing import Any
 
 from derivations.errors import InputError
-from derivations.markov import Solution
 from derivations.markov.numeric.dispatch import Found, evaluated, findings, why_missing
-from derivations.markov.remarks import on_estimates
+from derivations.model import asking
 from derivations.model.arrays import flat, solution_of, times_of, varied_name
+from derivations.model.asking import require_model
 from derivations.model.entries import value_of
-from derivations.model.measures import MEASURES, Measure, measure_named
+from derivations.model.long_run import on_not_finite
+from derivations.model.measures import MEASURES, Measure
+from derivations.model.notes import on_estimates
+from derivations.model.protocol import measures_at
+from derivations.model.solution import Solution
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import TWELVE_DIGITS, Finding, estimated_keys
 from derivations.systems.components import Row
@@ -25,9 +29,8 @@ from derivations.systems.system import System
 # Up to so many states, the joint chain is quicker than a mean over time, and proves its digits.
 _FEW_STATES = 100
 
-_MEASURES = {name: measure for name, measure in MEASURES.items() if measure.of == "down"}
 
-
+@asking.solver.register
 def solve(
     system: System,
     values: Mapping[Any, Any] | None = None,
@@ -60,7 +63,8 @@ def solve(
     >>> f"{solve(quorum, {'lam': 1e-6})['unavailability']:.6g}"
     '9.99996e-18'
     """
-    wanted = [m for m in measures_asked(measures, True) if time is not None or not m.over_time]
+    require_model(system, System, "systems.solve", "derivations.solve takes any model")
+    wanted = measures_at(system, measures, time)
     given = dict(values or {})
     varied, (times, shape) = varied_name(given, time), times_of(time)
     along: tuple[str, Sequence[Any]] | None = ("time", times) if shape else None
@@ -77,21 +81,7 @@ def solve(
         notes += said
         for key, row in there.items():
             found.setdefault(key, []).extend(row)
-    return solution_of(found, [*dict.fromkeys(notes), *why_missing(found)], shape, along)
-
-
-def measures_asked(asked: Collection[str] | None, timed: bool) -> list[Measure]:
-    """The measures with these names; by default all, or all that need no time."""
-    if asked is None:
-        return [measure for measure in _MEASURES.values() if timed or not measure.over_time]
-    chosen = [measure_named(x, _MEASURES) for x in ([asked] if isinstance(asked, str) else asked)]
-    for measure in chosen:
-        if measure.is_nested:
-            raise InputError(f"{measure.name} has no parts")
-        if measure.over_time and not timed:
-            raise InputError(f"{measure.name} needs a time (--time, or time=)")
-    names = {measure.name for measure in chosen}
-    return [measure for name, measure in _MEASURES.items() if name in names]
+    return solution_of(system, found, [*notes, *why_missing(found)], shape, along)
 
 
 def intervals(
@@ -104,7 +94,7 @@ def intervals(
 ) -> Found:
     """The measures and their complements for rows of Fractions, and notes."""
     names = {name for measure in asked for name in (measure.name, measure.complement)}
-    wanted = [measure for name, measure in _MEASURES.items() if name in names]
+    wanted = [measure for name, measure in MEASURES.items() if name in names]
     rows = those_that_matter(rows, diagram)
     alone = Independent(rows, diagram, times, bits, solved)
     found: dict[str, list[Finding]] = {}
@@ -114,7 +104,8 @@ def intervals(
             by_chain.setdefault(build, []).append(measure)
         else:
             found[measure.key] = alone.of(measure)
-    notes = alone.notes + _on_endings(rows, wanted) + on_estimates(estimated_keys(found))
+    notes: list[str] = [*on_not_finite(alone.not_finite), *_on_endings(rows, wanted)]
+    notes += on_estimates(estimated_keys(found))
     for build, chosen in by_chain.items():
         try:
             chain = build(rows, diagram)
@@ -137,9 +128,9 @@ def _chain_for(measure: Measure, rows: Sequence[Row], diagram: Diagram) -> Any:
     tested = [row for row in rows if row.test_interval is not None]
     is_restored = any(row.repair_rate == math.inf for row in tested)
     # A test itself may then bring the system down, and a group's flows do not count that.
-    if measure.is_long_run and not measure.complement and is_restored and not diagram.is_monotone:
+    if measure.needs_frequency and is_restored and not diagram.is_monotone:
         return joint_chain
-    if not measure.averaged and not (measure.is_long_run and len(by_crew(tested, diagram)) > 1):
+    if not measure.summed and not (measure.is_long_run and len(by_crew(tested, diagram)) > 1):
         return None
     is_small = count_states(rows, diagram) <= _FEW_STATES or len(by_crew(rows, diagram)) == 1
     return joint_chain if is_small else None

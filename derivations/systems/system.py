@@ -7,12 +7,15 @@ from functools import cached_property, partial
 from textwrap import shorten
 from typing import TYPE_CHECKING, Any
 
+from derivations.advice import option
 from derivations.displayable import Displayable
 from derivations.errors import InputError, unknown_name
 from derivations.files import normal_name
 from derivations.files.messages import shortened, warn, warn_of_each
 from derivations.markov.checks import checked_value
 from derivations.model.entries import in_sympy, names_in, substituted, value_of
+from derivations.model.measures import MEASURES, Measure
+from derivations.model.protocol import Model, counted
 from derivations.systems.components import RATES, SHARE_LIKE, Component, Row
 from derivations.systems.decision_diagram import DOWN, UP, Diagram
 from derivations.systems.rule_parser import parse_rule
@@ -24,7 +27,7 @@ if TYPE_CHECKING:
 MAX_COMPONENTS = 5000
 
 
-class System(Displayable):
+class System(Displayable, Model):
     """Components, and the rule that says when they are up. All units work at time 0.
 
     Parameters
@@ -54,11 +57,6 @@ class System(Displayable):
     """
 
     kind = "continuous"
-    # Names in a file's counts. They have shaped the system, and may be given values.
-    spent_names: frozenset[str] = frozenset()
-    # What the reader of its file has to tell, and the unit of time that the file names.
-    notes: Sequence[str] = ()
-    time_unit: str | None = None
 
     def __init__(
         self,
@@ -68,7 +66,8 @@ class System(Displayable):
         down: Operand | str | None = None,
     ) -> None:
         if (up is None) == (down is None):
-            raise InputError("give one rule: when the system is up (--up), or down (--down)")
+            when = f"up ({option('up')}), or down ({option('down')})"
+            raise InputError(f"give one rule: when the system is {when}")
         if hasattr(components, "to_csv"):  # of pandas
             components = components.to_csv(index=False)
         if isinstance(components, str):
@@ -87,15 +86,20 @@ class System(Displayable):
         warn_of_each(x.about(doubt) for x in self.components for doubt in _doubts(x))
 
     def __repr__(self) -> str:
-        size, units = len(self.components), sum(x.count for x in self.components)
-        rule = shorten(repr(self.rule), 80, placeholder=" …")
-        sizes = f"{size:,} component{'s' * (size > 1)}, {units:,} unit{'s' * (units > 1)}"
-        return f"<System: {sizes}, up if {rule}>"
+        return f"<System: {self._outline()}>"
+
+    def describe(self) -> str:
+        """A sentence that says what was read.
+
+        >>> System([Component("node", 2, "lam")], up="node").describe()
+        'Read a system of 1 component, 2 units, up if node.'
+        """
+        unit = f"; times in {self.time_unit}" if self.time_unit else ""
+        return f"Read a system of {self._outline()}{unit}."
 
     @property
-    def whole_names(self) -> frozenset[str]:
-        """The names whose ranges a sweep rounds."""
-        return self.spent_names
+    def measure_table(self) -> Mapping[str, Measure]:
+        return {name: measure for name, measure in MEASURES.items() if measure.of == "down"}
 
     @property
     def time_powers(self) -> dict[str, int]:
@@ -166,6 +170,11 @@ class System(Displayable):
         1/m
         """
         return self._rows(lambda entry: substituted(in_sympy(entry), values))
+
+    def _outline(self) -> str:
+        components = counted(len(self.components), "component")
+        units = counted(sum(component.count for component in self.components), "unit")
+        return f"{components}, {units}, up if {shorten(repr(self.rule), 80, placeholder=' …')}"
 
     def _rows(self, convert: Callable[[Any], Any]) -> list[Row]:
         return [x.row(convert, *self.crews.get(x.name, (None, 1))) for x in self.components]

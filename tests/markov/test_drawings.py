@@ -10,7 +10,7 @@ from matplotlib.patches import FancyArrowPatch
 from derivations import report
 from derivations.errors import InputError
 from derivations.markov import Chain
-from derivations.report.charts.model_curves import column_diagram, elasticity_bars
+from derivations.report.charts.model_curves import elasticity_bars
 
 
 def texts(chart):
@@ -82,7 +82,6 @@ def test_a_column_keeps_names_as_text():
     states = ["$x$", "a_b & 50%"]
     chart = report.state_diagram(rates, states, down=states[1:])
     assert texts(chart) == [r"\$x\$", "a_b & 50%", "$10^{-6}$", "率"]
-    assert texts(column_diagram(rates, states, states[1:])) == texts(chart)
 
 
 def test_the_longest_bar_comes_first():

@@ -18,6 +18,7 @@ from derivations.markov import Chain, Formulas, NotDetermined, sensitivities, so
 from derivations.markov.symbolic.by_hand import ByHand
 from derivations.model.measures import MEASURES
 from derivations.report.displays import bundle
+from derivations.report.models import answer
 from derivations.report.models import chain as chains
 
 PAIR = Chain([(2, 1, "2*lam"), (1, 2, "mu"), (1, 0, "lam"), (0, 1, "mu")], down=[0])
@@ -95,7 +96,7 @@ def test_a_model_without_repair_opens_with_its_mttf(shown):
     summary = summarise(UNREPAIRED, {"lam": 1})
     for thing in (summary, Formulas(UNREPAIRED), solve(UNREPAIRED, {"lam": 1})):
         assert html(thing).split("</td>")[0].endswith(">mttf") and "for good" in html(thing)
-    chains.show_values(summary)
+    answer.show_values(summary)
     assert shown[0] == "mttf = 1.5" and "availability = 0" in shown
 
 

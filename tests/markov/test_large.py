@@ -12,14 +12,14 @@ from derivations import progress
 from derivations.errors import InputError
 from derivations.markov import Chain, Transition, sensitivities, solve, summarise
 from derivations.markov.arrays import ArrayChain
-from derivations.markov.definitions import NotFinite
 from derivations.markov.numeric import dispatch
 from derivations.markov.sparse import CodedColumn, SparseSystem
 from derivations.markov.steady import Elimination, array_totals, gth_numba
 from derivations.markov.steady.array_totals import SparseTotals
 from derivations.markov.steady.totals import EliminationTotals
 from derivations.model.entries import value_of
-from derivations.model.measures import measures_of
+from derivations.model.long_run import NotFinite
+from derivations.model.protocol import measures_of
 from derivations.numerics.intervals import ball
 from derivations.numerics.precision import precision
 from derivations.report import close

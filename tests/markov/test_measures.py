@@ -12,7 +12,7 @@ from derivations.markov import Chain, Formulas, NotDetermined, sensitivities, so
 from derivations.markov.numeric import dispatch
 from derivations.markov.simulation import Simulator
 from derivations.markov.symbolic.by_hand import IN_LONG_RUN, UNTIL_FAILURE, ByHand
-from derivations.model.measures import measures_of
+from derivations.model.protocol import measures_of
 from derivations.report import close
 from derivations.results import flattened
 from tests.markov.reference import Reference, evaluated

@@ -16,6 +16,7 @@ from derivations.markov.steady.totals import EliminationTotals
 from derivations.markov.transient import methods
 from derivations.numerics import TooLarge
 from derivations.report import close, identical
+from derivations.report.models import answer
 from derivations.report.models import chain as chains
 
 UNIT = [("up", "down", "lam"), ("down", "up", "mu")]
@@ -52,7 +53,7 @@ def test_only_what_is_asked_for_is_computed(monkeypatch):
     [
         ("reward_rate", "needs a reward"),
         ("cause", "needs causes"),
-        ("mttf[a]", "unknown part of mttf"),
+        ("mttf[a]", "mttf has no parts"),
         ("mean_uptime", "Did you mean 'mean_up_time'"),
     ],
 )
@@ -233,7 +234,7 @@ def test_long_formulas_of_the_further_measures_wait_to_be_asked_for():
     pair = Chain([(2, 1, "2*lam"), (1, 2, "mu"), (1, 0, "lam"), (0, 1, "mu")], down=[0])
     _, formulas, notes = summarise(pair, time=1).for_reading()
     assert "interval_availability" not in formulas
-    assert "longer formulas, to be had by --measure: interval_availability" in notes
+    assert "longer formulas, to be had by measures=: interval_availability" in notes
     asked = summarise(pair, time=1, measures=["interval_unavailability"])
     assert list(asked.for_reading()[1]) == ["interval_unavailability"]
 
@@ -266,8 +267,8 @@ def test_a_notebook_shows_and_checks_causes_and_rewards(capsys):
     chain = Chain(moves, down=["a$", "b"], start={"up": 0.75, "b": 0.25}, **asked)
     summary = summarise(chain, {"lam": 1}, 1)
     chains.show_elimination(chain, measure="cause[b]")
-    chains.show_formulas(summary, ["cause", "reward_rate"])
-    chains.show_values(summary)
+    answer.show_formulas(summary, ["cause", "reward_rate"])
+    answer.show_values(summary)
     chains.check_formulas(chain, {"lam": 1}, summary)
     chains.check_by_simulation(chain, {"lam": 1})
     shown = capsys.readouterr().out
@@ -290,8 +291,9 @@ def test_a_part_is_recorded_and_typeset_by_its_name(capsys):
     causes = {part: [part] for part in parts}
     chain = Chain([("up", part, 1) for part in parts], down=parts, causes=causes)
     chain.time_unit = "h"
-    chains.show_values(summarise(chain, measures=["mttf", "cause"]), chain)
+    answer.show_values(summarise(chain, measures=["mttf", "cause"]), chain)
     names = ["cause_w_lt_K", "cause_not_s", "cause_part-3", "cause_part-4"]
     lines = ["mttf = 0.25 h", *(f"{name} = 0.25" for name in names)]
     assert capsys.readouterr().out.splitlines()[:5] == lines
-    assert chains.symbol_of("cause_by_time[a_1%]") == r"C_{\text{a}\_\text{1}\%}(t)"
+    odd = summarise(Chain([(1, 0, 1)], down=[0], causes={"a_1%": [0]}), time=1)
+    assert answer.symbol_of(odd, "cause_by_time[a_1%]") == r"C_{\text{a}\_\text{1}\%}(t)"

@@ -37,6 +37,7 @@ def values_of(monkeypatch, tmp_path):
             if cell.cell_type == "code" and (whole or "skip-in-sweep" not in tags):
                 exec(cell.source, namespace)
                 namespace |= parameters if "parameters" in tags else {}
+        print(*(output["text/plain"] for output in shown), sep="\n")
         found = [output[RECORD] for output in shown if RECORD in output]
         return {entry["name"]: entry["value"] for entry in found if entry["kind"] == "value"}
 

@@ -11,7 +11,11 @@ from derivations.aliases import MOVED
 def test_an_old_path_holds_the_objects_of_the_new_one(released, today):
     package, _, name = f"derivations.{released}".rpartition(".")
     alias = getattr(__import__(package, fromlist=[name]), name)  # from package import name
-    public = {k: v for k, v in vars(import_module(f"derivations.{today}")).items() if k[0] != "_"}
+    public = {}
+    for path in today.split():
+        public |= {
+            k: v for k, v in vars(import_module(f"derivations.{path}")).items() if k[0] != "_"
+        }
     modules = {k for k, v in public.items() if type(v) is type(alias)}
     assert all(getattr(alias, k) is public[k] for k in public.keys() - modules)
 

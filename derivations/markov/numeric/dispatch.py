@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from flint import arb
 
 from derivations.markov.chain import Chain
-from derivations.markov.definitions import Definitions, NotFinite, SignUnknown
+from derivations.markov.definitions import Definitions
 from derivations.markov.numeric.over_time import (
     COMPILED_BITS,
     is_last_try,
@@ -25,11 +25,14 @@ from derivations.markov.numeric.over_time import (
     zero_if_cancelled,
 )
 from derivations.markov.numeric_chain import NumericChain
-from derivations.markov.remarks import on_estimates, on_failure, on_shape
+from derivations.markov.remarks import on_failure, on_shape
 from derivations.markov.steady import ELIMINATION, Elimination, Factors, Rows, Vector
 from derivations.markov.steady.totals import EliminationTotals, sign_of
 from derivations.model.entries import value_of
-from derivations.model.measures import Measure, measure_named, measures_of
+from derivations.model.long_run import NotFinite, SignUnknown
+from derivations.model.measures import Measure, measure_named
+from derivations.model.notes import Note, NoteKind, on_estimates
+from derivations.model.protocol import measures_of, with_complements
 from derivations.numerics import TooLarge
 from derivations.numerics.batch import Batch, at_point, to_each
 from derivations.numerics.intervals import (
@@ -209,8 +212,8 @@ def findings(
     size: int = 1,
 ) -> Found:
     """The measures and their complements, for a system of Fractions, or of batches of a `size`."""
-    keys = [key for measure in asked for key in (measure.key, measure.complement) if key]
-    wanted, notes = measures_of(chain, keys, bool(times)), list(on_shape(chain, system, asked))
+    wanted = with_complements(chain, asked)
+    notes = list(on_shape(chain, system, asked))
     found, endless = _Steady(chain, system, size).findings(wanted, bits)
     for stops in (False, True):
         if timed := [m for m in wanted if m.over_time and m.until_failure == stops]:
@@ -278,7 +281,10 @@ def why_missing(found: Mapping[str, list[Finding]]) -> list[str]:
             where = f" at {count:,} of {len(row):,} points" * (len(row) > 1)
             group = f"{where}: {reason}", measure_named(name).until_failure
             names.setdefault(group, []).append(name)
-    return [f"no value for {' and '.join(group)}{why}" for (why, _), group in names.items()]
+    return [
+        Note(f"no value for {' and '.join(keys)}{why}", NoteKind.NO_VALUE, keys)
+        for (why, _), keys in names.items()
+    ]
 
 
 def _at_points(entries: Mapping[Any, Any], points: list[int], entry: Any) -> Any:

@@ -10,13 +10,15 @@ from flint import arb
 
 from derivations.displayable import Displayable
 from derivations.errors import InputError
-from derivations.markov.chain import Chain
+from derivations.markov.chain import WITH_SYSTEM, Chain
 from derivations.markov.numeric.dispatch import intervals
 from derivations.markov.numeric.over_time import COMPILED_BITS
 from derivations.markov.numeric.solving import all_values
 from derivations.model.arrays import checked_time
+from derivations.model.asking import require_model
 from derivations.model.entries import names_in, value_of
-from derivations.model.measures import MEASURES, Measure, measures_at
+from derivations.model.measures import DOWN, FAILURES, MEASURES, Measure
+from derivations.model.protocol import measures_at
 from derivations.model.solution import ByMeasure, short
 from derivations.numerics.intervals import as_mpf, ball
 from derivations.numerics.precision import precision
@@ -88,6 +90,7 @@ def sensitivities(
     >>> sensitivities(chain, {"lam": 1, "mu": 5})["mttf"]["mu"]
     Sensitivity(derivative=0.5, elasticity=0.625)
     """
+    require_model(chain, Chain, "markov.sensitivities", WITH_SYSTEM)
     point, when = all_values(chain, values), checked_time(time)
     wanted = measures_at(chain, measures, when)
     nearby = _Neighbourhood(chain, point, when, tuple(m.key for m in wanted), negligible)
@@ -189,11 +192,8 @@ class _Neighbourhood:
 
     def _has_say(self, name: str, measure: Measure) -> bool:
         """Quotients take long to tell a slope of 0 from a tiny one."""
-        if (
-            measure.name == "mean_down_time"
-            and len(self.chain.down) == 1
-            and not self.chain.periodic
-        ):
+        is_length_of_outage = (measure.counts, measure.per) == (DOWN, FAILURES)
+        if is_length_of_outage and len(self.chain.down) == 1 and not self.chain.periodic:
             repairs = (move for move in self.chain.transitions if move.source in self.chain.down)
             return any(name in names_in(entry) for move in repairs for entry in move.entries())
         return name in self.chain.names_behind(measure)

@@ -16,14 +16,17 @@ from derivations.markov.numeric.dispatch import (
 from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.remarks import on_times
 from derivations.markov.transient import chances
+from derivations.model import asking
 from derivations.model.arrays import flat, numbers_of, solution_of, times_of, varied_name
+from derivations.model.asking import require_model
 from derivations.model.entries import value_of
-from derivations.model.measures import measures_at
+from derivations.model.protocol import measures_at
 from derivations.model.solution import Solution
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import TWELVE_DIGITS
 
 
+@asking.solver.register
 def solve(
     chain: Chain,
     values: Mapping[Any, Any] | None = None,
@@ -62,7 +65,7 @@ def solve(
     References
     ----------
     Grassmann, Taksar and Heyman's state elimination gives the long run and the time to failure.
-    Where it would fill in, an iteration does, whose error `markov.iterative.proof` bounds.
+    Where it would fill in, an iteration does, whose error `steady.gauss_seidel` bounds.
     `derivations.markov.transient.METHODS` lists the methods over time.
 
     Examples
@@ -75,6 +78,7 @@ def solve(
     >>> solve(chain, {"lam": 1, "mu": 5}, time=[0, 1, 10])["reliability"].round(3)
     array([1.   , 0.799, 0.078])
     """
+    require_model(chain, Chain, "markov.solve", "derivations.solve takes any model")
     wanted = measures_at(chain, measures, time)
     given = dict(values or {})
     varied = varied_name(given, time)
@@ -88,7 +92,9 @@ def solve(
     else:
         system = evaluated(chain, partial(value_of, values=all_values(chain, given)))
         found, notes = findings(chain, system, times, wanted)
-    return solution_of(found, notes + why_missing(found) + on_times(chain, times), shape, along)
+    return solution_of(
+        chain, found, notes + why_missing(found) + on_times(chain, times), shape, along
+    )
 
 
 def state_probabilities(

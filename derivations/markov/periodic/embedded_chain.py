@@ -140,6 +140,7 @@ class PeriodicTotals(Definitions):
         self.system, self.down, self.causes = system, system.down, system.causes
         self.up = frozenset(range(len(system.steps))) - system.down
         self._algebra, self._number, self._length, self._sign = algebra, number, length, sign
+        self.one = number(system.one)
         self._zero = number(system.one - system.one)
         # One course counts them all, so that its matrices are multiplied only once.
         tallies: dict[Hashable, RewardCounter] = {

@@ -14,6 +14,7 @@ import numpy as np
 from derivations.errors import InputError, unknown_name
 from derivations.files.matrices import MatrixSheet
 from derivations.markov.chain import SUM_TOLERANCE, Chain, Kind, Transition
+from derivations.markov.given import down_states
 from derivations.markov.reading.build import TransitionArrays, assemble
 from derivations.markov.reading.selectors import ListedNames, Marks, Selection
 from derivations.markov.reading.table import PLACEHOLDERS
@@ -32,6 +33,7 @@ def from_matrix(
     *,
     states: Iterable[Hashable] | None = None,
     down: Iterable[Hashable] = (),
+    up: Iterable[Hashable] | None = None,
     start: Hashable | Mapping[Any, Any] | None = None,
     kind: Kind | None = None,
     rewards: Mapping[Any, Any] | None = None,
@@ -66,7 +68,7 @@ def from_matrix(
 
     chances = start if isinstance(start, Mapping) else {names[0] if start is None else start: 1}
     marks = Marks(
-        numbered(down),
+        numbered(down_states(names, [names[k] for k in numbered(down)], up)),
         {number(state): chance for state, chance in chances.items()},
         {what: numbered(members) for what, members in (causes or {}).items()},
     )

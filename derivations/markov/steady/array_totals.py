@@ -168,6 +168,7 @@ class SparseTotals(Definitions):
     def __init__(self, system: SparseSystem, bits: int) -> None:
         self.system, self._bits = system, bits
         self.up, self.down, self.causes = ~system.down, system.down, system.causes
+        self.one = arb(1)
         self.methods: set[str] = set()
         self._known: dict[Any, Any] = {}
 

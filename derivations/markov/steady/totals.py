@@ -30,12 +30,13 @@ class EliminationTotals(Definitions):
         exact: bool = False,
         sign: Callable[[Any], int] = sign_of,
     ) -> None:
-        assert not system.periodic, "these are for `periodic.totals`"
+        assert not system.periodic, "these are for `periodic.embedded_chain`"
         self.system, self.down, self.causes = system, system.down, system.causes
         self.up = frozenset(range(len(system.steps))) - system.down
         self._entered = system.entered()
         self._stopped = self._entered.stopped()
         self._factorise, self._exact, self._sign = factorise, exact, sign
+        self.one = system.one
         self._zero = system.one - system.one
         self._known: dict[Any, Any] = {}
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+from derivations.errors import NotDetermined
 from derivations.markov.numeric_chain import NumericChain, Step
-from derivations.markov.transforms import NotDetermined
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.numerics.rational import Rational
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import sympy
 
+from derivations.errors import NotDetermined
 from derivations.markov.chain import Chain
-from derivations.markov.transforms import NotDetermined
 from derivations.model.entries import in_sympy
-from derivations.model.measures import MEASURES, Measure
+from derivations.model.measures import FAILURES, MEASURES, Measure
 from derivations.numerics import TooLarge
 
 MAX_STATES = 10
@@ -131,7 +131,7 @@ class ByHand:
             return sympy.Add(
                 *(weights.get(self.number[s], 0) for s in self._chain.causes[measure.part])
             )
-        if measure.name == "failure_frequency":
+        if measure.counts is FAILURES:
             return sympy.Add(*(weights.get(j, 0) for j in self._down if i not in self._down))
         return stay * int((i in self._down) == measure.down)
 

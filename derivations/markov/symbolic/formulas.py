@@ -8,24 +8,25 @@ from textwrap import shorten
 from typing import TYPE_CHECKING, Any
 
 from derivations.displayable import Displayable
-from derivations.errors import unknown_name
+from derivations.errors import NotDetermined, unknown_name
 from derivations.files import normal_name
-from derivations.markov.chain import Chain
-from derivations.markov.definitions import NotFinite
+from derivations.markov.chain import WITH_SYSTEM, Chain
 from derivations.markov.remarks import on_failure, on_shape, why_infinite
 from derivations.markov.symbolic import asymptotics
 from derivations.markov.symbolic.rational import Derivation
-from derivations.markov.transforms import NotDetermined
+from derivations.model.asking import require_model
 from derivations.model.entries import names_in, value_of
-from derivations.model.measures import MEASURES, Measure, measure_named, measures_of
+from derivations.model.long_run import NotFinite
+from derivations.model.measures import MEASURES, Measure, measure_named
+from derivations.model.protocol import measures_of
 from derivations.numerics import TooLarge
 from derivations.numerics.rational import MAX_TERMS, Rational
 
 if TYPE_CHECKING:
     from derivations.model.readable import Readable
 
-_TIMELESS = [name for name, measure in MEASURES.items() if not measure.over_time]
-_TIMED = [name for name in MEASURES if name not in _TIMELESS]
+_TIMELESS = {name: measure for name, measure in MEASURES.items() if not measure.over_time}
+_TIMED = {name: measure for name, measure in MEASURES.items() if measure.over_time}
 
 
 class Formulas(Displayable):
@@ -52,6 +53,7 @@ class Formulas(Displayable):
     def __init__(
         self, chain: Chain, values: Mapping[Any, Any] | None = None, *, max_terms: int = MAX_TERMS
     ) -> None:
+        require_model(chain, Chain, "markov.Formulas", WITH_SYSTEM)
         self.chain = chain
         self.values = chain.checked_values(values)
         self._derivation = Derivation(chain, self.values, max_terms)
@@ -212,8 +214,7 @@ class Formulas(Displayable):
         """Notes, as from `solve`, on some `measures` that have been derived.
 
         >>> from derivations.markov import Chain, Formulas
-        >>> from derivations.model import measures
-        >>> Formulas(Chain([(0, 1, "mu")], down=[0])).remarks([measures.MEASURES["mttf"]])
+        >>> Formulas(Chain([(0, 1, "mu")], down=[0])).remarks([MEASURES["mttf"]])
         ['the start is down, which counts as a failure at time 0']
         """
         chain, found = self.chain, self._derivation
@@ -241,12 +242,12 @@ class Formulas(Displayable):
         """Whether a leading term so far has left out an exponential such as exp(−μT)."""
         return self._derivation.neglects_decay
 
-    def _parts(self, key: str, among: Iterable[str]) -> list[Measure]:
+    def _parts(self, key: str, among: Mapping[str, Measure]) -> list[Measure]:
         measure_named(key, among)
         return measures_of(self.chain, key, timed=True)
 
     def _each(
-        self, key: str, find: Callable[[Measure], Any], among: Iterable[str] = MEASURES
+        self, key: str, find: Callable[[Measure], Any], among: Mapping[str, Measure] = MEASURES
     ) -> Any:
         parts = self._parts(key, among)
         return find(parts[0]) if parts[0].key == key else {m.part: find(m) for m in parts}

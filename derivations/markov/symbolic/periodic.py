@@ -18,6 +18,7 @@ from typing import Any
 
 import sympy
 
+from derivations.errors import NotDetermined
 from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.periodic.embedded_chain import PeriodicTotals
 from derivations.markov.periodic.propagator import Algebra, common_divisor, common_period
@@ -25,7 +26,6 @@ from derivations.markov.steady import Elimination, Vector
 from derivations.markov.symbolic.asymptotics import LeadingTerm
 from derivations.markov.symbolic.laplace import Transform
 from derivations.markov.symbolic.residues import partial_fractions, pole_at_zero
-from derivations.markov.transforms import NotDetermined
 from derivations.model.measures import MEASURES, Measure
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.numerics.rational import Field, Rational, factors_of

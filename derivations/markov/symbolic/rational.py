@@ -8,8 +8,9 @@ from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any
 
+from derivations.errors import NotDetermined
 from derivations.markov.chain import Chain
-from derivations.markov.definitions import Definitions, NotFinite
+from derivations.markov.definitions import Definitions
 from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.periodic.embedded_chain import PeriodicTotals
 from derivations.markov.periodic.supports import Supports
@@ -22,7 +23,7 @@ from derivations.markov.symbolic.laplace import Transform
 from derivations.markov.symbolic.lumping import lumped
 from derivations.markov.symbolic.periodic import characteristic, in_own_unit
 from derivations.markov.symbolic.rational_chain import check_sums, system_in, variables_of
-from derivations.markov.transforms import NotDetermined
+from derivations.model.long_run import NotFinite
 from derivations.model.measures import Measure
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.numerics.rational import MAX_TERMS, Field, Rational

@@ -19,8 +19,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import arb
 
+from derivations.errors import NotDetermined
 from derivations.markov.numeric_chain import NumericChain
-from derivations.markov.transforms import NotDetermined, require_known_dwells
+from derivations.markov.transforms import require_known_dwells
 from derivations.markov.transient.problem import COMPILED, Answers, Jumps, Mean, Times
 from derivations.markov.transient.semi_markov import DrawnMoves
 from derivations.numerics import TooLarge

@@ -14,7 +14,7 @@ from derivations.files import ReadOptions
 from derivations.files.tables import MAX_BYTES, SUFFIXES
 from derivations.files.text import read_bytes
 from derivations.network.model import Network
-from derivations.network.reading.build import Request, build
+from derivations.network.reading.build import ReadingRequest, build
 from derivations.network.reading.columns import choices_in
 from derivations.network.reading.formats import parse_graph
 from derivations.network.reading.records import GraphFile, Record
@@ -88,7 +88,7 @@ def read_network(
     if not graph.nodes and not graph.links:
         raise InputError(f"{path}: there are no links")
     given = link_availability, node_availability, risks or {}, choices, drop_external
-    return build(graph, Request(directed, undirected, *given, options, mttr))
+    return build(graph, ReadingRequest(directed, undirected, *given, options, mttr))
 
 
 def from_networkx(
@@ -143,4 +143,4 @@ def from_networkx(
         for position, (a, b, own) in enumerate(graph.edges(data=True), 1)
     ]
     given = link_availability, node_availability, risks or {}, choices_in(columns), drop_external
-    return build(parsed, Request(directed, undirected, *given, mttr=mttr))
+    return build(parsed, ReadingRequest(directed, undirected, *given, mttr=mttr))

@@ -150,7 +150,7 @@ def _point(pair: Any) -> Point | None:
 
 
 @dataclass(frozen=True)
-class Request:
+class ReadingRequest:
     """What the caller adds to a file, as the arguments of `read_network` describe it."""
 
     directed: bool
@@ -164,7 +164,7 @@ class Request:
     mttr: Any = None
 
 
-def build(graph: GraphFile, request: Request) -> Network:
+def build(graph: GraphFile, request: ReadingRequest) -> Network:
     """The network that the records and the request describe together."""
     ids_are_names = name_nodes(graph)
     links, nodes = (Columns(graph, kind, request.choices) for kind in ("link", "node"))
@@ -252,7 +252,7 @@ def _check_choices(choices: Mapping[str, Choice], links: Columns, nodes: Columns
             raise InputError(f"{links.graph.name}: {error}")
 
 
-def _settle_direction(links: Columns, request: Request) -> bool:
+def _settle_direction(links: Columns, request: ReadingRequest) -> bool:
     """Set each link's `one_way`. Returns whether the network is directed."""
     if request.directed and request.undirected:
         raise InputError("give --directed or --undirected, not both")
@@ -286,7 +286,7 @@ def _warn_of_opposite_links(
         )
 
 
-def _leave_out(links: Columns, nodes: Columns, request: Request) -> list[Record]:
+def _leave_out(links: Columns, nodes: Columns, request: ReadingRequest) -> list[Record]:
     """Remove what is out of service, and if asked what is external. Returns the external nodes."""
     graph = links.graph
     if idle := {id(link) for link in left_out(links, "in_service", "out_of_service")}:
@@ -301,7 +301,7 @@ def _leave_out(links: Columns, nodes: Columns, request: Request) -> list[Record]
     return externals
 
 
-def _remove(graph: GraphFile, nodes: list[Record], reason: str, request: Request) -> None:
+def _remove(graph: GraphFile, nodes: list[Record], reason: str, request: ReadingRequest) -> None:
     if not nodes:
         return
     names = dict.fromkeys(node.label for node in nodes)

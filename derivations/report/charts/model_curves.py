@@ -1,54 +1,47 @@
 """Charts of a chain or a system that we have not seen: any names, shape and size of number."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import mpmath
 import sympy
 
 from derivations.errors import unknown_name
-from derivations.markov import NotDetermined, TooLarge
-from derivations.markov.dimensions import unit_of
+from derivations.markov import Chain, NotDetermined, TooLarge, sensitivities
+from derivations.markov.numeric import all_values
 from derivations.model.answer import is_defined
+from derivations.model.asking import WrongModel, solve
+from derivations.model.entries import value_of
+from derivations.model.measures import MEASURES, measure_named
+from derivations.model.protocol import time_unit_of
 from derivations.numerics.precision import precision
 from derivations.report.charts.fonts import math_label
 from derivations.report.charts.plots import Chart, bars, canvas, curves, label_by_powers, literal
-from derivations.report.charts.state_diagram import state_diagram
 from derivations.report.labels import of_time
 from derivations.results import format_value
-from derivations.systems import Importance, solve
+from derivations.systems import Importance, System
 from derivations.systems.groups import by_crew, those_that_matter
 from derivations.systems.joint_chain import count_states
-
-if TYPE_CHECKING:
-    from derivations.markov import Chain
 
 MOST_STATES = 300
 _MOST_TEETH = 60
 
 
-def column_diagram(
-    rates: Mapping[tuple[Any, Any], Any], states: Sequence[Any], down: Collection[Any]
-) -> Chart:
-    """`state_diagram` with the `states` in a column."""
-    return state_diagram(rates, list(states), down=down)
-
-
 def time_curves(
-    chain: "Chain",
+    chain: Chain | System,
     values: Mapping[Any, Any] | None = None,
     times: Sequence[Any] | None = None,
     *,
     measures: str | Iterable[str] | None = None,
     scale: str = "log",
 ) -> Chart:
-    """Probabilities of a chain over time.
+    """Probabilities of a chain or a system over time.
 
     Parameters
     ----------
-    chain : Chain
+    chain : Chain or System
     values : mapping, optional
         A number for each of its names.
     times : array, optional
@@ -74,24 +67,25 @@ def time_curves(
     >>> [round(float(chance), 4) for chance in chart.data["reliability"]]
     [1.0, 0.3679]
     """
-    from derivations.markov import solve
-    from derivations.markov.dimensions import unit_of
-    from derivations.model.measures import MEASURES, measure_named
-
+    if not isinstance(chain, Chain | System):
+        raise WrongModel("time_curves takes a Chain or a System; a Network has no clock")
     if scale not in (scales := ("log", "linear")):
         raise unknown_name("scale", scale, scales)
     labels = {"has been down": "unreliability", "is down": "point_unavailability"}
     if measures is not None:
         names = [measures] if isinstance(measures, str) else measures
-        chances = [m.name for m in MEASURES.values() if m.over_time and m.complement]
+        chances = {name: m for name, m in MEASURES.items() if m.over_time and m.complement}
         labels = {measure_named(name, chances).title: name for name in names}
-    times = _telling_times(chain, values, scale) if times is None else list(times)
+    if times is None:
+        # A system's joint chain has its size, its time to failure and its tests.
+        times = _telling_times(chain.chain if isinstance(chain, System) else chain, values, scale)
+    times = list(times)
     found = solve(chain, values, times, measures=labels.values())
     lines: dict[str, Any] = {
         label: [None if mpmath.isnan(chance) else chance for chance in found[name].tolist()]
         for label, name in labels.items()
     }
-    unit = unit_of(chain, 1)
+    unit = time_unit_of(chain)
     if scale == "log":
         return probability_curves(times, lines, unit)
     ylabel = "Probability" if len(lines) > 1 else next(iter(lines)).capitalize()
@@ -99,9 +93,7 @@ def time_curves(
     return Chart(drawn.figure, {"time": times, **lines})
 
 
-def _telling_times(chain: "Chain", values: Mapping[Any, Any] | None, scale: str) -> list[Any]:
-    from derivations.markov import TooLarge, solve
-
+def _telling_times(chain: Chain, values: Mapping[Any, Any] | None, scale: str) -> list[Any]:
     if len(chain.states) > MOST_STATES:
         raise TooLarge(f"with {len(chain.states):,} states, time_curves needs its times given")
     if chain.periodic:
@@ -118,11 +110,8 @@ def _telling_times(chain: "Chain", values: Mapping[Any, Any] | None, scale: str)
         return in_whole_steps(chain, [mpmath.mpf(mpmath.nstr(time, 4)) for time in times])
 
 
-def _sawtooth_times(chain: "Chain", values: Mapping[Any, Any] | None) -> list[Any]:
+def _sawtooth_times(chain: Chain, values: Mapping[Any, Any] | None) -> list[Any]:
     """Evenly spread, and on both sides of each periodic move, unless those are too many to see."""
-    from derivations.markov.numeric import all_values
-    from derivations.model.entries import value_of
-
     point = all_values(chain, values)
     periods = {value_of(move.every, point) for move in chain.periodic}
     span = 3 * max(periods)
@@ -132,17 +121,15 @@ def _sawtooth_times(chain: "Chain", values: Mapping[Any, Any] | None) -> list[An
     return sorted(evenly | instants | {time - span / 10**5 for time in instants})
 
 
-def in_whole_steps(chain: "Chain", times: Sequence[Any]) -> list[Any]:
+def in_whole_steps(chain: Chain, times: Sequence[Any]) -> list[Any]:
     """The `times`, which for a discrete chain are rounded up to its steps."""
     if chain.kind != "discrete":
         return list(times)
     return list(dict.fromkeys(int(time) + (time > int(time)) for time in times))
 
 
-def mttf_levers(chain: "Chain", values: Mapping[Any, Any]) -> Chart:
+def mttf_levers(chain: Chain, values: Mapping[Any, Any]) -> Chart:
     """`elasticity_bars` of a chain's MTTF, or an InputError that says why there are none."""
-    from derivations.markov import NotDetermined, TooLarge, sensitivities
-
     if len(chain.names) > min(20, 100_000 / len(chain.states)):
         raise TooLarge(f"{len(chain.names)} names are too many for a model of this size")
     effects = sensitivities(chain, values, measures=["mttf"], negligible=1e-12)["mttf"]
@@ -191,7 +178,7 @@ def course(system: Any, values: Mapping[str, Any], time: Any = None) -> Chart:
     rows, diagram = those_that_matter(system.rows(values), system.diagram), system.diagram
     if max(count_states(group, diagram) for group in by_crew(rows, diagram)) > MOST_STATES:
         raise TooLarge("a group has too many states to be solved at many times")
-    labels, unit = {"is down": "point_unavailability"}, unit_of(system, 1)
+    labels, unit = {"is down": "point_unavailability"}, time_unit_of(system)
     if intervals := {row.test_interval for row in rows if row.test_interval}:
         times: Any = _around_tests(intervals)
         chances = solve(system, values, times, measures=[*labels.values()])["point_unavailability"]

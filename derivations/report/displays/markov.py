@@ -1,19 +1,13 @@
-"""Chains, and what the Markov solvers find of them."""
+"""How a chain, its formulas and its sensitivities show themselves."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
 from itertools import islice
 from textwrap import shorten
 from typing import Any
 
-import numpy as np
-
-from derivations.markov import Chain, Formulas, Sensitivities, Solution, TooLarge
-from derivations.markov.summarising import summary_of
-from derivations.model.answer import Summary, is_defined, without_idle
-from derivations.model.entries import as_fraction
+from derivations.markov import Chain, Formulas, Sensitivities, TooLarge
+from derivations.markov.summary import summary_of
 from derivations.model.measures import measure_named
-from derivations.model.readable import Readable
+from derivations.model.notes import NoteKind
 from derivations.report.charts.state_diagram import state_diagram
 from derivations.report.displays import (
     Math,
@@ -24,9 +18,7 @@ from derivations.report.displays import (
     picture,
     view,
 )
-from derivations.report.formulas import equation_latex
-from derivations.report.models.chain import symbol_of
-from derivations.results import flattened, format_value
+from derivations.report.displays.model import answer_view, notes_view
 
 # What can be shown within about a second.
 _DRAWN_STATES, _DRAWN_TRANSITIONS = 16, 40
@@ -52,13 +44,6 @@ def _chain(chain: Chain) -> View:
 
 
 @view.register
-def _readable(form: Readable) -> View:
-    if not form.is_short:
-        return page(markdown_notes(["This formula is too large to read; .plain holds it."]))
-    return {"text/latex": rf"$\displaystyle {equation_latex(None, form)}$"}, {}
-
-
-@view.register
 def _formulas(formulas: Formulas) -> View:
     chain = formulas.chain
     try:
@@ -68,38 +53,11 @@ def _formulas(formulas: Formulas) -> View:
     except TooLarge:
         return page(markdown_notes([f'{formulas!r}: ask for one, as in .formula("mttf").']))
     summary = summary_of(modest, timed=len(chain.states) <= _STATES_OVER_TIME)
-    summary.notes = [
-        note.replace("too large to be of use", "too large for this table; ask .formula() for it")
-        for note in summary.notes
-    ]
-    return _summary(summary)
-
-
-@view.register
-def _summary(summary: Summary) -> View:
-    values, formulas, notes = summary.for_reading()
-    rows = [
-        (name, Math(rf"\displaystyle {equation_latex(symbol_of(name), form)}"))
-        for name, form in formulas.items()
-    ]
-    table = markdown_table(["Measure", "Formula"], rows) if rows else ""
-    return page(_values(values, summary.time), table, _notes(notes))
-
-
-@view.register
-def _solution(solution: Solution) -> View:
-    """Of arrays, the measures that vary get a column each."""
-    arrays = {name: np.ravel(found) for name, found in flattened(solution).items()}
-    columns = {name: x for name, x in arrays.items() if len(set(map(repr, x))) != 1}
-    values = {name: x[0] for name, x in arrays.items() if name not in columns}
-    idle, notes = without_idle(values, solution.notes)
-    users = defaultdict(list)
-    for name, method in solution.methods.items():
-        users[method].append(name)
-    methods = [f"By {method}: {', '.join(names)}." for method, names in users.items()]
-    shown = {name: x for name, x in values.items() if is_defined(x) and name not in idle}
-    table = _columns(*solution.along, columns) if solution.along and columns else ""
-    return page(table, _values(shown, None), _notes(notes), markdown_notes(methods))
+    too_large = summary.notes_of(NoteKind.FORMULA_TOO_LARGE)
+    summary.notes = [note for note in summary.notes if note not in too_large]
+    if keys := [key for note in too_large for key in note.about]:
+        summary.add_notes([f"too large for this table; ask .formula() for {', '.join(keys)}"])
+    return answer_view(summary)
 
 
 @view.register
@@ -108,7 +66,9 @@ def _sensitivities(found: Sensitivities) -> View:
     measures = sorted(found, key=lambda m: not any(x.derivative for x in found[m].values()))
     names = list(found[measures[0]]) if measures else []
     # The parts of a measure share its symbol.
-    headings = [key if measure_named(key).is_nested else Math(symbol_of(key)) for key in measures]
+    headings = [
+        key if measure_named(key).is_nested else Math(measure_named(key).symbol) for key in measures
+    ]
     parts = []
     for field, title in (("elasticity", "Elasticity (% per %)"), ("derivative", "Derivative")):
         rows = [[x, *(getattr(found[m][x], field) for m in measures)] for x in names[:_ROWS]]
@@ -116,29 +76,7 @@ def _sensitivities(found: Sensitivities) -> View:
     notes = [f"{len(names) - _ROWS:,} more names are not shown"] * (len(names) > _ROWS)
     if any(None in x for by_name in found.values() for x in by_name.values()):
         notes.append("an empty cell is not defined, or out of reach")
-    return page(*parts, _notes([*notes, *found.notes]))
-
-
-def _columns(varied: str, points: Sequence[Any], columns: Mapping[str, Any]) -> str:
-    count, half = len(points), _ROWS // 4
-    places = range(count) if count <= _ROWS else [*range(half), None, *range(count - half, count)]
-    rows = [
-        ["…"] * (len(columns) + 1)
-        if k is None
-        else [as_fraction(points[k]), *(x[k] for x in columns.values())]
-        for k in places
-    ]
-    return markdown_table([varied, *columns], rows)
-
-
-def _values(values: Mapping[str, Any], time: Any) -> str:
-    rows = [(name, Math(symbol_of(name)), number) for name, number in values.items()]
-    heading = "Value" if time is None else f"Value, at t = {format_value(time)}"
-    return markdown_table(["Measure", "Symbol", heading], rows) if rows else ""
-
-
-def _notes(notes: list[str]) -> str:
-    return markdown_notes(f"Note: {note}." for note in notes)
+    return page(*parts, notes_view([*notes, *found.notes]))
 
 
 def _listed(first: Any, count: int) -> str:

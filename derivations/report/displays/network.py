@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from derivations.model.answer import Answer
+from derivations.model.measures import MEASURES, NETWORK_RELIABILITY
 from derivations.network import (
     Approximation,
     Bounds,
@@ -15,9 +17,9 @@ from derivations.network import (
     PartImportance,
     Tally,
 )
-from derivations.network.describing import unit_of
 from derivations.report.charts.network import network_diagram
 from derivations.report.displays import View, markdown_notes, markdown_table, page, picture, view
+from derivations.report.displays.model import values_table
 from derivations.report.tables import Typeset
 
 _MOST_DRAWN = 1000  # nodes and links together
@@ -48,7 +50,7 @@ def _solution(solution: ExactReliability) -> View:
     if solution.is_eliminated:
         work = f" of width {solution.width}, with {solution.states:,} rows"
     note = f"Exact, by {solution.method}{work if solution.states else ''}."
-    return page(markdown_table(["Measure", "Value"], solution.items()), markdown_notes([note]))
+    return page(_values(solution), markdown_notes([note]))
 
 
 @view.register
@@ -78,8 +80,7 @@ def _tally(tally: Tally) -> View:
 
 @view.register
 def _outages(outages: Outages) -> View:
-    rows = [(name, x, unit_of(name, outages.time_unit)) for name, x in outages.items()]
-    return page(markdown_table(["Measure", "Value", "Unit"], rows))
+    return page(_values(outages, outages.time_unit))
 
 
 @view.register
@@ -126,3 +127,9 @@ def importance_tables(importances: list[PartImportance]) -> dict[str, Table]:
 def cut_table(cuts: list[Cut]) -> Table:
     """A row for each cut."""
     return ["Minimal cut", "Probability"], [(str(cut), cut.probability) for cut in cuts]
+
+
+def _values(numbers: dict[str, Any], time_unit: str | None = None) -> str:
+    table = MEASURES | NETWORK_RELIABILITY
+    measures = {name: table[name] for name in numbers}
+    return values_table(Answer(measures, dict(numbers), time_unit=time_unit or ""))

@@ -1,55 +1,69 @@
-"""Showing, recording and checking what is found of a chain that we have not seen."""
+"""What only a chain has in `09_your_markov_model`: its reading, its steps by hand, its checks."""
 
 import math
-import re
-import unicodedata
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import sympy
 
-from derivations.errors import InputError
+from derivations.bundled import EXAMPLES
+from derivations.errors import InputError, NotDetermined
 from derivations.estimate import Estimate
-from derivations.latex.printer import text_in_math
-from derivations.markov import Chain, NotDetermined, TooLarge, solve
-from derivations.markov.dimensions import unit_of_measure
-from derivations.markov.leading_terms import LEADING
+from derivations.files import ReadOptions
+from derivations.files.messages import warn
+from derivations.markov import Chain, TooLarge, read_chain, solve
 from derivations.markov.simulation import Simulator
 from derivations.markov.symbolic.by_hand import IN_LONG_RUN, UNTIL_FAILURE, ByHand, at
-from derivations.model.answer import ROUNDED, Summary, is_defined, without_idle
+from derivations.model.answer import Answer
 from derivations.model.entries import arbitrary_values
-from derivations.model.measures import measure_named, measures_of
+from derivations.model.measures import MEASURES, measure_named
+from derivations.model.protocol import measures_of, time_unit_of
+from derivations.report.charts.model_curves import MOST_STATES, in_whole_steps, time_curves
+from derivations.report.charts.plots import Chart, curves, literal
 from derivations.report.checks import check_close, check_identity, check_simulation
-from derivations.report.formulas import equations, formula, show, value
-from derivations.report.output import as_html, emit
+from derivations.report.formulas import equations, show
+from derivations.report.labels import of_time
+from derivations.report.models.answer import in_decimals
+from derivations.report.output import if_possible, say
 from derivations.report.tables import table
-from derivations.results import DIGITS, flattened
+from derivations.results import flattened, is_sweep
 
-_MOST_OPERATIONS = 400  # A formula with fewer is recorded, however long its names are.
+_ARRAY = EXAMPLES / "models" / "raid6.csv"
+_ARRAY_DOWN = "data lost"
 _HISTORIES = 10_000
 # With so many hits and misses, a simulation's interval is within about 20% of either.
 _FEWEST_HITS = 500
-_SIGNS = {
-    "<=": "le", ">=": "ge", "!=": "ne", "<": "lt", ">": "gt", "!": "not", "&": "and", "|": "or",
-    "*": "any",
-}  # fmt: skip
 
 
-@contextmanager
-def if_possible(what: str) -> Iterator[None]:
-    """Say why, and go on, if the model does not allow `what` the block would show.
+def read(given: Any, array_values: Mapping[str, Any]) -> tuple[Chain, dict[str, Fraction]]:
+    """The chain that the notebook's parameters describe, and the values of its names.
 
-    >>> with if_possible("diagram"):
-    ...     raise TooLarge("it has too many states")
-    No diagram: it has too many states.
+    The array has `array_values` if no rates are given. In a sweep they fill in for the unvaried.
     """
-    try:
-        yield
-    except InputError as reason:
-        say(f"No {what}: {reason}.")
+    values, down, unit = given.rates or {}, given.down or (), given.time_unit
+    if given.model.read_bytes() == _ARRAY.read_bytes() and (given.rates is None or is_sweep()):
+        values, unit = {**array_values, **values}, unit or "h"
+    if down == _ARRAY_DOWN and given.up:  # only the default
+        down = ()
+    chain = read_chain(
+        given.model,
+        down=down,
+        up=given.up or (),
+        start=given.start,
+        rewards=given.rewards or (),
+        causes=given.causes,
+        free=given.free or (),
+        time_unit=unit,
+        options=ReadOptions(given.encoding, given.delimiter, given.decimal, given.sheet),
+        values=values,
+    )
+    checked = chain.checked_values(values)
+    if given.rates is None and (missing := [x for x in chain.names if x not in checked]):
+        warn(f"for numbers, give a value to {', '.join(missing)} in the parameter rates")
+    return chain, checked
 
 
 def show_elimination(
@@ -78,7 +92,7 @@ def show_elimination(
     m_0 = 1/lam
     ...
     """
-    measure_named(measure, UNTIL_FAILURE)
+    measure_named(measure, {name: MEASURES[name] for name in UNTIL_FAILURE})
     wanted, *others = measures_of(chain, measure, timed=False)
     if others:
         raise InputError(f"the steps are for one part of {measure}, such as {wanted.key}")
@@ -99,58 +113,23 @@ def show_elimination(
         equations("balance", in_decimals(by_hand.balance()))
 
 
-def show_formulas(summary: Summary, names: Iterable[str], *, record: bool = True) -> None:
-    """Typeset, and `record`, the formulas of a `summary` that have these `names`.
-
-    The parts of a measure are recorded by their names, as `cause_fire` and `cause_w_lt_2`.
-
-    >>> from derivations.markov import summarise
-    >>> show_formulas(summarise(Chain([(1, 0, "lam")], down=[0])), ["mttf"])
-    mttf = 1/lam
-    """
-    names = list(names)
-    keys = (key for name in names for key in summary.formulas if name in (key, _whole(key)))
-    forms = {key: summary.readable(key) for key in keys}
-    # A system's letters mean the same in all its formulas; a chain's start afresh in each.
-    known, structured = set[Any](), getattr(summary, "structured", {})
-    for name, form in forms.items():
-        if name != _whole(name):
-            say(f"{name}:")
-        size = math.inf if name in structured else sympy.count_ops(form.plain)
-        if not (form.is_short or size < _MOST_OPERATIONS):
-            say(f"The formula for {name} is too large to read; --json prints it.")
-        elif record:
-            formula(_recorded(summary, name), symbol_of(name), form, known=known)
-            known.update(form.where if name in structured else ())
-        else:
-            show(symbol_of(name), form)
-    shown = {*forms, *map(_whole, forms)}
-    if missing := [name for name in names if not name.endswith(LEADING) and name not in shown]:
-        say(f"No formula for {' or '.join(missing)}.")
-    if any(form.is_rounded and form.plain.free_symbols for form in forms.values()):
-        say(f"Note: {ROUNDED}.")
+def course(chain: Chain, values: Any, time: Any) -> Chart:
+    """The chances of failure over time; if nothing is down, the rewards up to the `time`."""
+    if chain.down or not chain.rewards:
+        is_large = len(chain.states) > MOST_STATES and time
+        times = [time / 10**k for k in (3, 2.5, 2, 1.5, 1, 0.5, 0)] if is_large else None
+        scale = "linear" if chain.periodic and not is_large else "log"
+        return time_curves(chain, values, times and in_whole_steps(chain, times), scale=scale)
+    if not time:
+        raise InputError("those of a reward need a time")
+    times = in_whole_steps(chain, [time * k / 20 for k in range(21)])
+    found = solve(chain, values, times, measures=["reward_at_time"])["reward_at_time"]
+    parts = found if isinstance(found, dict) else {"reward": found}
+    lines = {literal(name): numbers for name, numbers in parts.items()}
+    return curves(times, lines, xlabel=str(of_time(time_unit_of(chain))), ylabel="Reward $r(t)$")
 
 
-def show_values(summary: Summary, chain: Chain | None = None) -> None:
-    """Show and record the values of a `summary`, in the units of its `chain`, and then its notes.
-
-    >>> from derivations.markov import summarise
-    >>> show_values(summarise(Chain([(1, 0, 4)], down=[0])))
-    mttf = 0.25
-    ...
-    """
-    values = flattened(summary.values)
-    idle, notes = without_idle(values, summary.notes)
-    for key in sorted(values, key=idle.__contains__):
-        unit = (
-            unit_of_measure(chain, measure_named(key)) if chain and is_defined(values[key]) else ""
-        )
-        value(_recorded(summary, key), values[key], symbol=symbol_of(key), unit=unit)
-    for note in notes:
-        say(f"Note: {note}.")
-
-
-def check_formulas(chain: Chain, values: Mapping[Any, Any] | None, summary: Summary) -> None:
+def check_formulas(chain: Chain, values: Mapping[Any, Any] | None, summary: Answer) -> None:
     """Check the formulas of a `summary` against the steps by hand, and against its numbers.
 
     A name without a value gets an arbitrary fraction, at which a wrong formula would not agree.
@@ -217,57 +196,5 @@ def check_by_simulation(chain: Chain, values: Mapping[Any, Any] | None, seed: in
             check_simulation(statement, found[measure.key], estimate)
 
 
-def symbol_of(name: str) -> str:
-    """The LaTeX for a measure, or for its leading term. Its part is a subscript."""
-    measure = measure_named(name.removesuffix(LEADING))
-    symbol = measure.symbol
-    if measure.part:
-        below = text_in_math(measure.part + ", leading" * name.endswith(LEADING))
-        letter, bracket, argument = symbol.partition("(")
-        return f"{letter}_{{{below}}}{bracket}{argument}"
-    return rf"{symbol}_\text{{leading}}" if name.endswith(LEADING) else symbol
-
-
 def _is_varied(samples: Any) -> bool:
     return bool((~np.isclose(samples, np.median(samples), atol=0)).sum() >= _FEWEST_HITS / 2)
-
-
-def _whole(key: str) -> str:
-    """A key without its part: "cause_leading" for "cause[fire]_leading"."""
-    return measure_named(key.removesuffix(LEADING)).name + LEADING * key.endswith(LEADING)
-
-
-def _recorded(summary: Summary, key: str) -> str:
-    if not (measure := measure_named(key.removesuffix(LEADING))).is_nested:
-        return key
-    return f"{_whole(key)}_{plain_names(summary.values[measure.name])[measure.part]}"
-
-
-def plain_names(parts: Iterable[str]) -> dict[str, str]:
-    """A part goes by its name in plain letters, or by its place if that tells it from no other."""
-    names = {part: _plain(part) for part in parts}
-    uses = Counter(name.lower() for name in names.values())
-    return {
-        part: name if name and uses[name.lower()] == 1 else f"part-{place}"
-        for place, (part, name) in enumerate(names.items(), 1)
-    }
-
-
-def _plain(text: str) -> str:
-    text = re.sub("|".join(map(re.escape, _SIGNS)), lambda sign: f" {_SIGNS[sign[0]]} ", text)
-    letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    return "_".join(re.findall("[A-Za-z0-9]+", letters))[:60]
-
-
-def in_decimals(formulas: Any) -> Any:
-    """A formula, or a list of pairs, with decimals for its long fractions."""
-    if isinstance(formulas, list | tuple):
-        return [in_decimals(part) for part in formulas]
-    whole = sympy.S(formulas)
-    long = (x for x in whole.atoms(sympy.Rational) if x.q >= 100 or abs(x.p) >= 10**DIGITS)
-    return whole.xreplace({x: sympy.Float(x, DIGITS) for x in long})
-
-
-def say(text: str) -> None:
-    """Show a line of text."""
-    emit({"text/html": f"<p>{as_html(text)}</p>", "text/plain": text})

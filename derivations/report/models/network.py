@@ -8,13 +8,17 @@ import sympy
 
 from derivations import network as solver
 from derivations import report
-from derivations.network import Approximation, ExactReliability
-from derivations.network.describing import SYMBOLS, describe, unit_of, why_zero
-from derivations.network.frequency import has_rates, missing_rates, outages_from
+from derivations.model.answer import Answer
+from derivations.model.measures import NETWORK_RELIABILITY, Measure
+from derivations.model.notes import NoteKind
+from derivations.model.protocol import measures_of
+from derivations.network.frequency import missing_rates
 from derivations.network.model import rooted
+from derivations.network.summary import numbers_of
 from derivations.report.charts.network import network_diagram
 from derivations.report.displays.network import cut_table, importance_tables
 from derivations.report.labels import of_value
+from derivations.report.models import answer
 from derivations.report.models.network_checks import CheckedNetwork, P
 from derivations.results import DIGITS
 
@@ -28,40 +32,40 @@ class NetworkStudy(CheckedNetwork):
 
     def show_values(self) -> None:
         """What was read; the reliability and the unreliability, or what stands in for them."""
-        print(describe(self._network), *(f"Note: {x}" for x in self._network.notes), sep="\n")
+        print(self._network.describe())
         if not self._has_numbers:
+            for note in self._network.notes:
+                print(f"Note: {note}.")
             print("For numbers, give the links a reliability, or set link_availability.")
             report.value("reliability", None)
             report.value("unreliability", None)
             return
-        if isinstance(self.answer, Approximation):
-            print(f"NOT EXACT: {self.answer.reason}.")
-        elif self.answer.reliability == 0:
-            print(why_zero(self._network, self._terminals, self._sources))
-        for name, number in self.answer.items():
-            report.value(name, number, symbol=SYMBOLS.get(name))
-        table = _results(self.answer, self._outages, self._network.time_unit)
-        report.table("results", *table, digits=DIGITS)
+        reliabilities = list(NETWORK_RELIABILITY.values())
+        answer.show_values(numbers_of(self._analysis, reliabilities, is_asked=False))
+        everything = Answer.of(self._analysis.solution(reliabilities + self._outages))
+        report.table("results", *_results(everything), digits=DIGITS)
 
     @cached_property
-    def _outages(self) -> dict[str, Any]:
+    def _outages(self) -> list[Measure]:
+        """The measures that count outages, if they can be had here."""
         network = self._network
-        if not has_rates(network) or missing_rates(network) or not self.importances:
-            return {}
-        return outages_from(self.answer, self.importances, network.time_unit)
+        if not network.has_rates or missing_rates(network) or not self.importances:
+            return []
+        return [m for m in measures_of(network, None, timed=False) if m.needs_frequency]
 
     def show_outages(self) -> None:
         """How often the network goes down, and for how long."""
-        network = self._network
-        if not has_rates(network):
+        if not self._network.has_rates:
             print("No count of outages: the file has no rates, and mttr is not set.")
-        elif reason := missing_rates(network):
+        elif reason := missing_rates(self._network):
             print(f"No count of outages: {reason}.")
-        elif not self.importances:
+        elif not self._outages:
             print("No count of outages here; for a large network, ask `derive network`.")
         else:
-            for name, x in self._outages.items():
-                report.value(name, x, symbol=SYMBOLS[name], unit=unit_of(name, network.time_unit))
+            found = Answer.of(self._analysis.solution(self._outages))
+            # The other notes stand with the reliability.
+            found.notes = found.notes_of(NoteKind.ZERO_DENOMINATOR)
+            answer.show_values(found)
 
     def show_formulas(self) -> None:
         """The polynomial, and for a small network the formula in each part's own symbol."""
@@ -72,7 +76,7 @@ class NetworkStudy(CheckedNetwork):
             terms = max(80 // longest, 1)
             report.formula("reliability", "R", self.polynomial, terms_per_line=terms)
         if len(self._network.parts()) <= _MOST_SYMBOLS:
-            report.formula("reliability_by_link", "R", self._ask(solver.formula), terms_per_line=1)
+            report.formula("reliability_by_link", "R", self._analysis.formula, terms_per_line=1)
 
     def show_weak_links(self) -> None:
         """Tables of the most critical links, nodes and risks, and the network drawn with them."""
@@ -95,7 +99,7 @@ class NetworkStudy(CheckedNetwork):
             print("No cuts here; for a large network, ask `derive network --cuts`.")
         elif not self._has_numbers:
             print("No cuts: the links have no reliability.")
-        elif cuts := self._ask(solver.likeliest_cuts, count=count):
+        elif cuts := self._analysis.cuts(count):
             report.table("cuts", *cut_table(cuts), digits=4)
         else:
             print("No cuts: no failures can stop the network.")
@@ -142,14 +146,15 @@ def criticality_diagram(
     )
 
 
-def _results(
-    answer: ExactReliability | Approximation, outages: dict[str, Any], time_unit: str | None
-) -> tuple[list[str], list[tuple[Any, ...]]]:
-    if isinstance(answer, ExactReliability):
-        rows = [
-            (report.Typeset(str(of_value(k, SYMBOLS[k], unit_of(k, time_unit)))), x)
-            for k, x in {**answer, **outages}.items()
+def _results(found: Answer) -> tuple[list[str], list[tuple[Any, ...]]]:
+    """Users' scripts read this table's columns, so it differs from that of a chain or a system."""
+    if found.notes_of(NoteKind.NOT_EXACT):
+        ranges = [
+            (str(of_value(key)), *x) for key, x in found.values.items() if isinstance(x, list)
         ]
-        return ["Measure", "Value"], rows
-    ranges = [(str(of_value(name)), *x) for name, x in answer.items() if isinstance(x, list)]
-    return ["Measure", "From", "To"], ranges
+        return ["Measure", "From", "To"], ranges
+    rows = []
+    for key, measure in found.measures.items():
+        label = of_value(key, measure.symbol, found.unit_of(key))
+        rows.append((report.Typeset(str(label)), found.value(measure)))
+    return ["Measure", "Value"], rows

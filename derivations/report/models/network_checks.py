@@ -12,9 +12,12 @@ import sympy
 
 from derivations import network as solver
 from derivations import report
+from derivations.model.answer import Answer
 from derivations.network import Approximation, ExactReliability, Network, TooLarge
+from derivations.network.analysis import NetworkAnalysis
 from derivations.network.model import rooted
 from derivations.numerics.big_float import BigFloat
+from derivations.progress import shown
 
 P = sympy.Symbol("p")
 
@@ -27,16 +30,30 @@ class CheckedNetwork:
     """The answers about a network. Each check records its result, or says why it cannot be made."""
 
     def __init__(
-        self, network: Network, terminals: Any, sources: Any = None, *, memory_limit: float
+        self,
+        network: Network,
+        terminals: Any,
+        sources: Any = None,
+        *,
+        memory_limit: float,
+        found: Answer | None = None,
     ) -> None:
-        self._network, self._limit = network, float(memory_limit)
-        self._terminals, self._sources = (
-            [names] if isinstance(names, str) else names for names in (terminals, sources)
-        )
-        self._has_numbers = any(link.availability is not None for link in network.links)
-        # Without numbers, any will do to learn how large the formulas are.
-        solved = network if self._has_numbers else network.with_link_availability(0.5)
-        self.answer = self._ask(solver.solve, solved, memory_limit=self._limit, show_progress=True)
+        """What a command has `found` for the same question is not sought again."""
+        if found is None:
+            self._analysis = NetworkAnalysis(network, terminals, sources, memory_limit)
+        else:
+            self._analysis = found.details["analysis"]
+        self._network = self._analysis.network
+        self._terminals = self._analysis.terminals
+        self._sources = self._analysis.sources
+        self._limit = self._analysis.memory_limit
+        self._has_numbers = self._analysis.has_numbers
+        if self._has_numbers:
+            with shown():
+                self.answer = self._analysis.reliability
+        else:  # Any numbers will do to learn how large the formulas are.
+            halves = network.with_link_availability(0.5)
+            self.answer = self._ask(solver.solve, halves, memory_limit=self._limit)
         self._affordable = (
             isinstance(self.answer, ExactReliability) and self.answer.states <= _MOST_STATES
         )
@@ -50,15 +67,15 @@ class CheckedNetwork:
         """The reliability in `p`; None if that is too long."""
         with suppress(TooLarge):
             if self._affordable and len(self._network.links) <= _MOST_LINKS:
-                return self._ask(solver.polynomial, memory_limit=self._limit / 4)
+                return self._analysis.polynomial(self._limit / 4)
         return None
 
     @cached_property
     def importances(self) -> Any:
         """That of each link, node and risk; empty if the network is too large."""
         with suppress(TooLarge):
-            if self._affordable and self._has_numbers:
-                return self._ask(solver.importance, memory_limit=self._limit)
+            if self._analysis.has_importances or (self._affordable and self._has_numbers):
+                return self._analysis.importances()
         return solver.Importances()
 
     def check_by_simulation(self) -> None:

@@ -11,11 +11,11 @@ import sympy
 from derivations.errors import InputWarning
 from derivations.markov import NotDetermined, TooLarge
 from derivations.markov.symbolic.by_hand import at
-from derivations.model.answer import Summary
+from derivations.model.answer import Answer
 from derivations.model.entries import arbitrary_values
 from derivations.model.measures import MEASURES
 from derivations.report.checks import check_close, check_simulation
-from derivations.report.models.chain import if_possible
+from derivations.report.output import if_possible
 from derivations.results import format_value
 from derivations.systems import Component, System, solve
 from derivations.systems.components import Row
@@ -28,7 +28,7 @@ _HISTORIES, _MOST_UNITS, _MOST_EVENTS, _MOST_STATES = 4000, 60, 200, 300
 _LEAST_CHANCE, _MOST_CHANCE = 0.1, 0.9
 
 
-def check_formulas(system: System, values: Mapping[str, Fraction], summary: Summary) -> None:
+def check_formulas(system: System, values: Mapping[str, Fraction], summary: Answer) -> None:
     """Each formula that needs no time must give the number that is computed without it.
 
     A name without a value gets an arbitrary fraction, at which a wrong formula would not agree.

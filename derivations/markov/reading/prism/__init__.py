@@ -34,7 +34,7 @@ __all__ = ["read_model"]
 MAX_BYTES = 10_000_000
 
 
-class _Model(NamedTuple):
+class _ExploredProgram(NamedTuple):
     """What one reading of a file makes of a question.
 
     `state_rewards` are the `rewards` without what transitions earn. `by_state` is the reward that
@@ -170,7 +170,7 @@ def _chain(scope: Scope, prisms_scope: Scope, path: Path, question: Selection) -
     return chain
 
 
-def _explored(scope: Scope, path: Path, question: Selection) -> _Model:
+def _explored(scope: Scope, path: Path, question: Selection) -> _ExploredProgram:
     program, layout = scope.program, Layout(scope)
     structures, by_state = question.split_rewards(list(program.rewards))
     amounts = [scope.amount(program.rewards[name]) for name in structures]
@@ -195,4 +195,6 @@ def _explored(scope: Scope, path: Path, question: Selection) -> _Model:
             "they are never left"
         ] = None
     moves = TransitionArrays(len(states), sources, targets, CodedColumn(weights, table))
-    return _Model(scope, names, moves, marks, rewards, state_rewards, by_state.state_rewards(names))
+    return _ExploredProgram(
+        scope, names, moves, marks, rewards, state_rewards, by_state.state_rewards(names)
+    )

@@ -1,0 +1,167 @@
+"""An answer in the terminal: as text for a reader, or as JSON for a program.
+
+The text has one order: what was read, the values with their units, the tables that were asked for,
+the formulas under headings, and the notes. The first and the last go to standard error.
+"""
+
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from derivations.cli.options import note
+from derivations.errors import InputError
+from derivations.model.answer import Answer
+from derivations.model.measures import LEADING
+from derivations.model.notes import Note, NoteKind, as_notes
+from derivations.model.protocol import Model
+from derivations.results import FORMAT, dumps, encode_value, format_value
+
+if TYPE_CHECKING:
+    from derivations.model.readable import Readable
+
+
+def say_what_was_read(model: Model, prefix: str = "") -> None:
+    """The model in a line, and what the reader of its file has to tell."""
+    note(prefix + model.describe())
+    for text in model.notes:
+        note(f"note: {prefix}{text}")
+
+
+class _AnswerPrinter(ABC):
+    """Prints the parts of an answer about a `model` as they become known."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._has_begun = False
+
+    def print_so_far(self, answer: Answer) -> None:
+        """Bad input has been refused by now, so its error stands alone."""
+        if not self._has_begun:
+            say_what_was_read(self._model)
+            self._has_begun = True
+
+    def print_rest(self, answer: Answer) -> None:
+        """A refusal ends the command with an error, once all else is out."""
+        self.print_so_far(answer)
+        notes = self._print_results(answer)
+        sys.stdout.flush()
+        for text in notes:
+            if text.kind not in (NoteKind.READING, NoteKind.REFUSAL):
+                note(f"note: {text}")
+        if refusals := answer.notes_of(NoteKind.REFUSAL):
+            raise InputError("; ".join(refusals))
+
+    @abstractmethod
+    def _print_results(self, answer: Answer) -> list[Note]:
+        """Returns the notes that go with what was printed."""
+
+
+class TerminalPrinter(_AnswerPrinter):
+    """Text for a reader, whose numbers do not wait for the formulas."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self._printed: set[str] = set()
+
+    def print_so_far(self, answer: Answer) -> None:
+        """A line for each value that has had none. Scripts read its first two words."""
+        super().print_so_far(answer)
+        rows = answer.value_rows()
+        key_width = max((len(row.key) for row in rows), default=0)
+        value_width = max((len(format_value(row.value)) for row in rows if row.unit), default=0)
+        for key, value, unit in rows:
+            if key not in self._printed:
+                print(f"{key:<{key_width}}  {format_value(value):<{value_width}}  {unit}".rstrip())
+                self._printed.add(key)
+        sys.stdout.flush()
+
+    def _print_results(self, answer: Answer) -> list[Note]:
+        _, formulas, notes = answer.for_reading()
+        blocks = [_as_table(x.header, x.rows) for x in answer.listings if x.rows]
+        groups = _formulas_by_heading(answer, formulas)
+        # Where one kind of formula is all that there is, a heading would only be in a script's way.
+        needs_headings = self._printed or blocks or len(groups) > 1
+        for heading, lines in groups.items():
+            if needs_headings:
+                blocks.append(f"{heading}\n{'-' * len(heading)}")
+            blocks += lines
+        if blocks and self._printed:
+            print()
+        if blocks:
+            print("\n\n".join(blocks))
+        return notes
+
+
+class JsonPrinter(_AnswerPrinter):
+    """Every value and every formula, however long."""
+
+    def _print_results(self, answer: Answer) -> list[Note]:
+        values = dict(answer.values)
+        estimated = list(answer.estimated)
+        notes: list[str] = [*answer.notes]
+        for listing in answer.listings:
+            values |= listing.values
+            estimated += listing.estimated
+            notes += listing.notes
+        print_document(values, _formula_entries(answer), estimated)
+        return as_notes(notes)
+
+
+def print_document(
+    values: Mapping[str, Any], formulas: Mapping[str, Any], estimated: Collection[str]
+) -> None:
+    """What `--json` prints. `estimated` names the values whose digits are not proven."""
+    document = {
+        "format": FORMAT,
+        "values": encode_value(values),
+        "formulas": formulas,
+        "estimated": list(estimated),
+    }
+    sys.stdout.write(dumps(document))
+
+
+def _formula_entries(answer: Answer) -> dict[str, dict[str, Any]]:
+    """Each formula as one expression, and beside that in the letters of its structure."""
+    if not answer.formulas:
+        return {}
+    from derivations.latex import formula_entry  # It loads SymPy.
+
+    entry = cache(formula_entry)
+    entries: dict[str, Any] = {name: dict(entry(x)) for name, x in answer.formulas.items()}
+    for name, form in answer.structured.items():
+        if form.where and name in entries:
+            where = {str(x): entry(form.where[x]) for x in sorted(form.where, key=str)}
+            entries[name]["structured"] = entry(form.expression) | {"where": where}
+    return entries
+
+
+def _as_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    lines = [list(header)]
+    for row in rows:
+        lines.append([cell if isinstance(cell, str) else format_value(cell) for cell in row])
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def _formulas_by_heading(
+    answer: Answer, formulas: Mapping[str, "Readable"]
+) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    # A system's letters mean the same in all its formulas, so each is explained only once.
+    explained: set[Any] = set()
+    for name, form in formulas.items():
+        if name in answer.structured:
+            form = replace(form, where={k: x for k, x in form.where.items() if k not in explained})
+            explained.update(form.where)
+        groups.setdefault(_heading_of(answer, name), []).append(f"{name} = {form}")
+    return groups
+
+
+def _heading_of(answer: Answer, name: str) -> str:
+    if name.endswith(LEADING):
+        return "Leading terms, for rare failures"
+    measure = answer.measure_of(name)
+    return "Formulas over time" if measure and measure.over_time else "Formulas"

@@ -1,0 +1,59 @@
+"""What a reader must know beside the numbers, in a form that code can tell apart."""
+
+from collections.abc import Collection, Iterable
+from enum import Enum, auto
+from typing import Any
+
+
+class NoteKind(Enum):
+    """Code decides by a note's kind, so its words may change freely."""
+
+    REMARK = auto()
+    # What the reader of the model's file has to tell.
+    READING = auto()
+    # A measure is beyond a limit of the numeric solvers.
+    NO_VALUE = auto()
+    # A measure is divided by something that is 0, as the mean up time is without failures.
+    ZERO_DENOMINATOR = auto()
+    FORMULA_TOO_LARGE = auto()
+    # It means nothing unless the leading terms are shown.
+    LEADING_TERMS = auto()
+    # Bounds and a simulation stand in for the exact values.
+    NOT_EXACT = auto()
+    # What was asked for by name could not be had, so a command ends as a failure.
+    REFUSAL = auto()
+
+
+class Note(str):
+    """A string that also has a `kind`, and the keys of the measures that it is `about`.
+
+    >>> note = Note("no value for mttf: too many states", NoteKind.NO_VALUE, ["mttf"])
+    >>> note, note.kind.name, note.about
+    ('no value for mttf: too many states', 'NO_VALUE', ('mttf',))
+    """
+
+    kind: NoteKind
+    about: tuple[str, ...]
+
+    def __new__(cls, text: Any, kind: NoteKind = NoteKind.REMARK, about: Iterable[str] = ()) -> Any:
+        note = super().__new__(cls, text)
+        note.kind = kind
+        note.about = tuple(about)
+        return note
+
+
+def as_notes(texts: Iterable[str]) -> list[Note]:
+    """Each text once, in order. One that has no kind yet is a remark."""
+    return [text if isinstance(text, Note) else Note(text) for text in dict.fromkeys(texts)]
+
+
+def on_estimates(keys: Collection[str]) -> list[Note]:
+    """A note on the measures, if any, whose error is only estimated."""
+    if not keys:
+        return []
+    return [Note(f"the digits of {', '.join(keys)} rest on estimates, not on a proof", about=keys)]
+
+
+def on_missing_values(names: Collection[str]) -> list[Note]:
+    """A note on the names, if any, that keep a measure from being a number."""
+    return [Note(f"for numbers, give a value to {', '.join(names)}")] if names else []
