@@ -150,6 +150,8 @@ _ROWS = (
             follows="failure_frequency", is_minor=True, leading_term_repeats=True),
     Measure("mean_down_time", "mean down time", r"\mathrm{MDT}", DOWN, per=FAILURES,
             follows="failure_frequency"),
+    Measure("mean_cycle_time", "mean cycle time", r"\mathrm{MCT}", TIME, per=FAILURES,
+            follows="failure_frequency", is_minor=True, leading_term_repeats=True),
     Measure("cause", "probability of the cause", "C", CAUSE, until_failure=True, follows="mttf"),
     Measure("reward_rate", "long-run reward", r"\bar{r}", REWARD, follows="availability"),
     Measure("reward_to_failure", "reward until failure", r"Y(\mathrm{TTF})", REWARD,
@@ -207,7 +209,7 @@ def measure_named(key: str, among: Mapping[str, Measure] = MEASURES) -> Measure:
         raise InputError(
             f"unknown measure {name!r}. Did you mean 'mttf', from the start to the first failure, "
             "or 'mean_up_time', from a repair to the next failure in the long run? With the "
-            "repair in it, the mean time between failures is 1/failure_frequency"
+            "repair in it, the mean time between failures is 'mean_cycle_time'"
         )
     if name not in among or (bracket and not part.endswith("]")):
         raise unknown_name("measure", str(key), among)

@@ -77,6 +77,7 @@ class Reference:
             "failure_frequency": failures,
             "mean_up_time": per_failure(found["up"]),
             "mean_down_time": per_failure(found["down"]),
+            "mean_cycle_time": per_failure(found["up"] + found["down"]),
             **{f"reward_rate[{name}]": found[name] for name in self.rewards},
         }
 

@@ -67,7 +67,7 @@ def test_solutions_show_their_numbers_methods_and_notes():
     one = html(solve(PAIR, {"lam": 1e-300, "mu": 1}))
     assert r"5.0 \times 10^{599}" in one and "By GTH state elimination: " in one
     curve = html(solve(PAIR, {"lam": 1, "mu": 5}, range(200)))
-    assert curve.count("<tr>") == 12 + 8 and ">199</td>" in curve and ">4</td>" in curve
+    assert curve.count("<tr>") == 12 + 9 and ">199</td>" in curve and ">4</td>" in curve
     assert "mttf is infinite" in html(solve(PAIR, {"lam": [0, 1], "mu": 5}))
 
 

@@ -32,7 +32,7 @@ def test_a_solution_is_a_mapping_and_keeps_its_released_form():
     assert list(found.values()) == list(found.values.values()) == [x for _, x in found.items()]
     assert isinstance(found.values, dict)
     assert found.values["mttf"] == found.get("mttf") == 4
-    assert (len(found), "mtbf" in found, found.get("mtbf", 7)) == (7, False, 7)
+    assert (len(found), "mtbf" in found, found.get("mtbf", 7)) == (8, False, 7)
     assert Solution(values={"mttf": 4}, notes=["a"]).notes == ["a"]
     for same in (pickle.loads(pickle.dumps(found)), copy.deepcopy(found)):
         assert (same, same.methods, type(same)) == (found, found.methods, Solution)

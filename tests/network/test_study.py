@@ -84,4 +84,4 @@ def test_the_table_of_results_holds_the_outages(shown, monkeypatch):
     monkeypatch.setattr("derivations.report.table", lambda _, __, found, **___: rows.extend(found))
     network = Network([Link("s", "t", 0.5, failure_rate=4)])
     NetworkStudy(network, ["s", "t"], None, memory_limit=1e9).show_values()
-    assert [value for _, value in rows] == [0.5, 0.5, 2, 0.25, 0.25]
+    assert [value for _, value in rows] == [0.5, 0.5, 2, 0.25, 0.25, 0.5]

@@ -72,6 +72,7 @@ class Units:
                 "failure_frequency": failures,
                 "mean_up_time": quotient(up, failures),
                 "mean_down_time": quotient(down, failures),
+                "mean_cycle_time": quotient(up + down, failures),
                 "mttf": mttf,
                 "mttf_std": deviation,
                 "point_availability": up_at,

@@ -127,6 +127,7 @@ class Reference:
             "failure_frequency": frequency,
             "mean_up_time": total(shares, self.up) / frequency if frequency > 1e-45 else None,
             "mean_down_time": total(shares, self.down) / frequency if frequency > 1e-45 else None,
+            "mean_cycle_time": 1 / frequency if frequency > 1e-45 else None,
             "reward_rate": self.earned(shares, every),
             "mttf": mttf,
             "mttf_std": mpmath.sqrt(abs(2 * total(moment, self.up) - mttf**2)),
