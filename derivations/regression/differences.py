@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from derivations.runner.execute import without_places
+from derivations.runner.cell_warnings import without_places
 from derivations.runner.refresh import PICTURES
 
 # Twelve digits are shown, so a rounding that tips the other way moves a number by up to 1e-11.

@@ -13,7 +13,8 @@ import nbformat
 from derivations.errors import InputError
 from derivations.figure_styles import DEFAULT_STYLE, FigureStyle
 from derivations.runner.catalog import Notebook
-from derivations.runner.execute import Execution, Failure, warnings_of
+from derivations.runner.cell_warnings import warnings_of
+from derivations.runner.execute import Execution, Failure
 from derivations.runner.kernels import forker
 from derivations.runner.locks import claim
 from derivations.runner.outputs import publish, write_results

@@ -12,8 +12,6 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-import nbformat
-
 from derivations.bundled import NOTEBOOKS
 from derivations.errors import InputError, unknown_name
 from derivations.parameters import KINDS, Kind, Undeclared
@@ -236,6 +234,8 @@ EXAMPLE_TAG = "example"
 
 def copy_without_example(source: Path, target: Path, title: str) -> None:
     """Leave out the cells that are tagged `example`, and open with a `title`, which stays text."""
+    import nbformat
+
     document = nbformat.read(source, as_version=4)
     heading = "".join(f"\\{x}" if x in "\\`*_[]<>$&!" else x for x in title)
     method = f"The notebook `{source.stem}` teaches the method on a worked example."

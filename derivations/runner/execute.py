@@ -1,16 +1,15 @@
-"""Executing one notebook through papermill in a kernel of this interpreter, and its warnings."""
+"""Executing one notebook through papermill, in a kernel of this interpreter."""
 
 import contextlib
 import logging
 import os
-import re
 import signal
 import sys
 import tempfile
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 from jupyter_client.manager import AsyncKernelManager
@@ -20,7 +19,7 @@ from papermill.engines import NotebookExecutionManager
 from papermill.iorw import load_notebook_node
 from papermill.parameterize import parameterize_notebook
 
-from derivations.errors import InputError, InputWarning
+from derivations.errors import InputError
 from derivations.figure_styles import DEFAULT_STYLE, FigureStyle
 from derivations.results import ANSWER_FILE, FIGURE_FOLDER, FIGURE_STYLE
 from derivations.runner.kernels import Forker, ThisInterpreter
@@ -177,40 +176,3 @@ class Execution:
         reached = {id(cell) for cell in self.document.cells[: self._index + 1]}
         code = [cell for cell in code_cells(self.document) if id(cell) in reached]
         return Failure(f"{cell_label(len(code), code[-1]) if code else 'before cell 1'}: {cause}")
-
-
-# As Python prints one: the place, the kind, the message and, if it has that, the line of code.
-_PLACE = r"^(?P<file>\S.*?):(?P<line>\d+): (?=(?P<kind>[A-Z]\w*): )"
-_WARNING = re.compile(
-    rf"{_PLACE}\w+: (?P<message>.*(?:\n(?!  \S|\S.*?:\d+: [A-Z]\w*: ).*)*)(?:\n  \S.*)?", re.M
-)
-_LOGGED = re.compile(r"^.*\bwarning\b.*", re.M | re.I)
-_CELL_FILE = re.compile(r"ipykernel_\d+[/\\]\d+\.py$|^<ipython-input|^Cell In\[")
-
-
-def warnings_of(document: Any) -> list[str]:
-    """Each warning once, with the place where it first arose."""
-    found: dict[str, str] = {}
-    for number, cell in enumerate(code_cells(document), 1):
-        printed = "".join(o["text"] for o in cell.outputs if o.get("name") == "stderr")
-        for match in _WARNING.finditer(printed):
-            message = " ".join(match["message"].split())
-            if match["kind"] == InputWarning.__name__:  # it names its place in the user's file
-                found[message] = message
-            else:
-                text = f"{match['kind']}: {message}"
-                found.setdefault(text, f"cell {number}, {_place(match)}: {text}")
-        for line in _LOGGED.findall(_WARNING.sub("", printed)):
-            found.setdefault(line, f"cell {number}: {line.strip()}")
-    return list(found.values())
-
-
-def without_places(printed: str) -> str:
-    """Standard error without the paths of warnings, which differ from run to run."""
-    return re.sub(_PLACE, "", printed, flags=re.M)
-
-
-def _place(match: re.Match[str]) -> str:
-    if _CELL_FILE.search(match["file"]):
-        return f"line {match['line']}"
-    return f"{PureWindowsPath(match['file']).name}:{match['line']}"  # it knows both separators

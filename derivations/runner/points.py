@@ -14,7 +14,8 @@ from nbformat.v4 import new_code_cell
 from derivations.errors import InputError
 from derivations.parameters import File
 from derivations.runner.catalog import Notebook
-from derivations.runner.execute import Execution, warnings_of
+from derivations.runner.cell_warnings import warnings_of
+from derivations.runner.execute import Execution
 from derivations.runner.imports import LISTING_CELL, Snapshot, is_current, take_snapshot
 from derivations.runner.kernels import forker
 from derivations.runner.outputs import records

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from derivations.bundled import IS_CHECKOUT, NOTEBOOKS, ROOT
 from derivations.errors import InputError
 from derivations.runner.catalog import without_number
-from derivations.runner.execute import without_places
+from derivations.runner.cell_warnings import without_places
 
 if TYPE_CHECKING:
     from derivations.runner.batch import RunOutcome

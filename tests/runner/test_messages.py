@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from derivations.cli.commands import app
 from derivations.errors import InputError, InputWarning
 from derivations.runner import catalog
-from derivations.runner.execute import warnings_of
+from derivations.runner.cell_warnings import warnings_of
 from tests.support import write_notebook
 
 

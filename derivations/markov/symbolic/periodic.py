@@ -8,7 +8,6 @@ out, which turns a test and a repair into the T/2 + 1/μ that engineers know.
 """
 
 import math
-from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence, Set
 from dataclasses import replace
@@ -21,84 +20,15 @@ import sympy
 from derivations.errors import NotDetermined
 from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.periodic.embedded_chain import PeriodicTotals
-from derivations.markov.periodic.propagator import Algebra, common_divisor, common_period
-from derivations.markov.steady import Elimination, Vector
+from derivations.markov.periodic.propagator import common_divisor, common_period
+from derivations.markov.steady import Vector
 from derivations.markov.symbolic.asymptotics import LeadingTerm
 from derivations.markov.symbolic.laplace import Transform
+from derivations.markov.symbolic.periodic_flow import Flows, characteristic, in_own_unit
 from derivations.markov.symbolic.residues import partial_fractions, pole_at_zero
 from derivations.model.measures import MEASURES, Measure
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.numerics.rational import Field, Rational, factors_of
-
-
-def in_own_unit(system: NumericChain) -> tuple[NumericChain, Rational]:
-    """A system of rational functions with Fractions for periods, and the time that 1 stands for."""
-    unit = next(iter(system.periodic))
-    periodic = {(period / unit).as_fraction(): moves for period, moves in system.periodic.items()}
-    if None in periodic:
-        raise NotDetermined("the periods must be numbers, or multiples of one name")
-    return replace(system, periodic=periodic), unit
-
-
-def characteristic(system: NumericChain) -> Rational:
-    """det(s − Q) of the rates alone, where s is the field's last variable."""
-    field = system.one.field
-    s = field.variable(len(field.variables) - 1)
-    rows = system.among(system.reachable)[0]
-    totals = Elimination(rows, dict.fromkeys(rows, s), system.start, s - s).totals
-    return math.prod(totals, start=system.one)
-
-
-class Flows(Algebra):
-    """A matrix is a list of vectors. See `Algebra`, as for the methods below."""
-
-    def __init__(self, rates: list[Vector], states: int) -> None:
-        super().__init__(rates, states)
-        self._flows: dict[Fraction, list[Vector]] = {}
-
-    @abstractmethod
-    def flow(self, length: Fraction) -> list[Vector]:
-        """The matrix of a stretch."""
-
-    def matrix(self, rows: Sequence[Vector]) -> list[Vector]:
-        """They are one already."""
-        return list(rows)
-
-    def rows(self, matrix: list[Vector]) -> list[Vector]:
-        """Likewise."""
-        return matrix
-
-    def product(self, left: list[Vector], right: list[Vector]) -> list[Vector]:
-        """Row by row."""
-        found: list[Vector] = [{} for _ in left]
-        for row, total in zip(left, found, strict=True):
-            for k, x in row.items():
-                for j, y in right[k].items():
-                    total[j] = total[j] + x * y if j in total else x * y
-        return found
-
-    def flowed(self, left: Any, length: Fraction) -> Any:
-        """Each length is worked out once."""
-        if length not in self._flows:
-            self._flows[length] = self.flow(length)
-        return self.times(left, self._flows[length])
-
-    def resolvent(self, s: Any) -> list[Vector]:
-        """The Laplace transform of the flow. A counter gains from earlier places only."""
-        states, one = range(self.states), s / s
-        between = {i: {j: x for j, x in self.rates[i].items() if j in states} for i in states}
-        discounted = Elimination(between, dict.fromkeys(states, s), 0, s - s)
-        rows: list[Vector] = [{} for _ in self.rates]
-        for j in states:
-            for i, x in discounted.solve({j: one}).items():
-                rows[i] |= {} if x == 0 else {j: x}
-        for j in range(self.states, self.size):
-            gains = [{j: row[j] / s} if j in row else {} for row in self.rates]
-            for row, gained in zip(rows, self.product(rows, gains), strict=True):
-                row |= gained
-            rows[j][j] = one / s
-        return rows
-
 
 MAX_EXACT_STATES = 12
 # With more states, exponents that hold square roots make a formula of no use.

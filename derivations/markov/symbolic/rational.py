@@ -21,7 +21,7 @@ from derivations.markov.symbolic.asymptotics import LeadingTerm
 from derivations.markov.symbolic.bareiss import PackedElimination
 from derivations.markov.symbolic.laplace import Transform
 from derivations.markov.symbolic.lumping import lumped
-from derivations.markov.symbolic.periodic import characteristic, in_own_unit
+from derivations.markov.symbolic.periodic_flow import characteristic, in_own_unit
 from derivations.markov.symbolic.rational_chain import check_sums, system_in, variables_of
 from derivations.model.long_run import NotFinite
 from derivations.model.measures import Measure
