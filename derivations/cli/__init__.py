@@ -22,6 +22,8 @@ def main() -> None:
     # A CI system stops a job with SIGTERM, which deserves the same clean-up as Ctrl-C.
     signal.signal(signal.SIGTERM, stop)
     sys.unraisablehook = _repeat_lost_interrupt
+    # Imports and SymPy make many objects and few cycles, so frequent collections find little.
+    gc.set_threshold(50_000)
     # At exit Python would search all of SymPy's objects for cycles, for a quarter of a second.
     atexit.register(gc.freeze)
     try:
