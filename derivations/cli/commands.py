@@ -44,12 +44,13 @@ def _print_version(is_asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    pass
+    context.with_resource(in_terminal())
 
 
 def run() -> None:
@@ -62,8 +63,7 @@ def run() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        with in_terminal():
-            app(prog_name="derive")
+        app(prog_name="derive")
     except InputError as error:
         note(f"error: {error}")
         sys.exit(BAD_INPUT)

@@ -6,7 +6,11 @@ to the kernel. A notebook that is run in any other way finds none, and solves it
 
 import os
 import pickle
+from functools import partial
 from pathlib import Path
+from typing import Any
+
+import sympy
 
 from derivations.model.answer import Answer
 from derivations.results import ANSWER_FILE
@@ -14,7 +18,8 @@ from derivations.results import ANSWER_FILE
 
 def hand_over(answer: Answer, path: Path) -> None:
     """Write the file that the runner is to name."""
-    path.write_bytes(pickle.dumps(answer))
+    with path.open("wb") as file:
+        _FormulaPickler(file).dump(answer)
 
 
 def answer_of_command() -> Answer | None:
@@ -22,9 +27,16 @@ def answer_of_command() -> Answer | None:
     path = os.environ.get(ANSWER_FILE)
     if not path:
         return None
-    import sympy
-
-    # SymPy would rebuild each expression, and so multiply out factors that were kept on purpose.
-    with sympy.evaluate(False):
-        answer: Answer = pickle.loads(Path(path).read_bytes())
+    answer: Answer = pickle.loads(Path(path).read_bytes())
     return answer
+
+
+class _FormulaPickler(pickle.Pickler):
+    """SymPy would evaluate each formula anew, and multiply out factors that are meant to stay."""
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, sympy.Add | sympy.Mul | sympy.Pow | sympy.Function):
+            return partial(thing.func, evaluate=False), thing.args
+        if isinstance(thing, sympy.RootSum):
+            return sympy.RootSum.new, (thing.poly, thing.fun, False)
+        return NotImplemented

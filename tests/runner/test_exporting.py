@@ -12,6 +12,7 @@ from derivations.cli.commands import app
 from derivations.errors import InputError
 from derivations.markov import Chain
 from derivations.markov.dimensions import time_powers
+from derivations.model import asking
 from derivations.report import figures, labels
 from derivations.runner import catalog
 from derivations.runner.grid import grid, parameters_at
@@ -138,8 +139,24 @@ def test_a_bad_sweep_is_refused_and_writes_nothing(sweep, tmp_path, words, cause
     assert not list(tmp_path.iterdir())
 
 
+@pytest.fixture
+def mark(monkeypatch):
+    """Words that are put into a command's answer, and that no second solving could give."""
+    words, summarise = "found by the command", asking.summarise
+
+    def marked(*arguments, **question):
+        answer = summarise(*arguments, **question)
+        answer.add_notes([words])
+        if "analysis" in answer.details:
+            answer.details["analysis"].network.origin = words
+        return answer
+
+    monkeypatch.setattr(asking, "summarise", marked)
+    return words
+
+
 @needs_latex
-def test_a_model_and_a_network_reach_one_paper_under_their_own_names(tmp_path):
+def test_a_model_and_a_network_are_solved_once_and_reach_one_paper(tmp_path, mark):
     rates = ["--set", "lambda=1e-6", "--set", "mu=1", "--time-unit", "h"]
     done = derive("markov", TMR, "--down", "failed", *rates, "--out", "o", "--json", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
@@ -150,6 +167,8 @@ def test_a_model_and_a_network_reach_one_paper_under_their_own_names(tmp_path):
         json.loads((tmp_path / "o" / name / "results.json").read_text())
         for name in ("tmr", "my net")
     )
+    for name in ("tmr", "my net"):
+        assert mark in (tmp_path / "o" / name / f"{name}.ipynb").read_text("utf-8")
     assert chain["values"] == json.loads(done.stdout)["values"]
     assert network["values"]["reliability"] == pytest.approx(0.81)
     assert {"tmr.ipynb", "figures/states.pdf", "figures/over_time.pdf"} < set(chain["files"])

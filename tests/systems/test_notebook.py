@@ -13,11 +13,12 @@ from derivations import report
 from derivations.bundled import EXAMPLES, NOTEBOOKS
 from derivations.cli.commands import app
 from derivations.errors import CheckFailed
+from derivations.model.handover import hand_over
 from derivations.report.charts.model_curves import course
 from derivations.report.models import system_checks
-from derivations.results import RECORD, flattened
+from derivations.results import ANSWER_FILE, RECORD, flattened
 from derivations.runner.outputs import records
-from derivations.systems import Component, System, importance, summarise
+from derivations.systems import Component, System, importance, read_system, summarise
 
 NOTEBOOK = nbformat.read(NOTEBOOKS / "11_your_system.ipynb", 4)
 PAIRS = "component,count,mttf,mttr" + "".join(f"\np{k},2,{1000 + k},4" for k in range(45))
@@ -39,6 +40,18 @@ def run_with(**parameters):
         if cell.cell_type == "code" and "example" not in tags:
             exec(cell.source, namespace)
             namespace |= parameters if "parameters" in tags else {}
+
+
+def test_it_does_not_solve_what_the_command_has_solved(shown, tmp_path, monkeypatch):
+    shop = read_system(EXAMPLES / "systems/shop.csv", "db and web > 1 and switch")
+    found = summarise(shop, time=24, importance=True)
+    found.add_notes(["found by the command"])
+    found.details["importance"].notes.append("ranked by the command")
+    hand_over(found, tmp_path / "answer")
+    monkeypatch.setenv(ANSWER_FILE, str(tmp_path / "answer"))
+    run_with()
+    texts = [output["text/plain"] for output in shown]
+    assert {"Note: found by the command.", "Note: ranked by the command."} <= set(texts)
 
 
 def command_in(name):

@@ -25,9 +25,6 @@ from derivations.numerics.rational import MAX_TERMS, Rational
 if TYPE_CHECKING:
     from derivations.model.readable import Readable
 
-_TIMELESS = {name: measure for name, measure in MEASURES.items() if not measure.over_time}
-_TIMED = {name: measure for name, measure in MEASURES.items() if measure.over_time}
-
 
 class Formulas(Displayable):
     """The measures of a chain as SymPy formulas, derived on demand.
@@ -129,9 +126,9 @@ class Formulas(Displayable):
         >>> int(mttf.numerator(5)), int(mttf.denominator(5))
         (1, 10)
         """
-        if any(map(self._derivation.is_periodic, self._parts(measure, _TIMELESS))):
+        if any(map(self._derivation.is_periodic, self._parts(measure, _measures(over_time=False)))):
             raise NotDetermined("with periodic moves the formula is not rational")
-        return self._each(measure, self._derivation.rational, _TIMELESS)
+        return self._each(measure, self._derivation.rational, _measures(over_time=False))
 
     def leading_term(self, measure: str, rare: Iterable[str] | None = None) -> Any:
         """What a steady measure tends to as failures become rare, as a SymPy expression.
@@ -156,7 +153,9 @@ class Formulas(Displayable):
         directions = self.rare_names
         if rare is not None:
             directions = {name: directions.get(name, 1) for name in map(self._free_name, rare)}
-        return self._each(measure, partial(self._leading_term, directions), _TIMELESS)
+        return self._each(
+            measure, partial(self._leading_term, directions), _measures(over_time=False)
+        )
 
     def sensitivity(self, measure: str, name: str) -> Any:
         """The derivative of a `measure` by a `name` that has no value, as a SymPy expression.
@@ -174,7 +173,7 @@ class Formulas(Displayable):
         >>> Formulas(Chain([(1, 0, "lam")], down=[0])).transform("reliability")
         1/(lam + s)
         """
-        return self._each(measure, self._transform, _TIMED)
+        return self._each(measure, self._transform, _measures(over_time=True))
 
     def poles_meet(self, measure: str, values: Mapping[str, Fraction]) -> bool:
         """Whether poles that a formula keeps apart coincide at these `values`.
@@ -328,3 +327,7 @@ class Formulas(Displayable):
         while name in self.chain.names:
             name += name[0]
         return sympy.Symbol(name)
+
+
+def _measures(over_time: bool) -> dict[str, Measure]:
+    return {name: row for name, row in MEASURES.items() if row.over_time == over_time}

@@ -47,8 +47,12 @@ def block_diagram(system: "System | Rule") -> Chart:
     >>> report.block_diagram(systems.System([db, web], up=db & (web >= 2))).data
     {'component': ['db', 'web'], 'count': [2, 3]}
     """
+    from derivations.model.asking import require_model
     from derivations.report.charts.nested_votes import as_votes
+    from derivations.systems import Rule, System
 
+    if not isinstance(system, Rule):
+        require_model(system, System, "block_diagram", "see state_diagram and network_diagram")
     rule: Any = getattr(system, "rule", system)
     if len(list(rule.names())) > _MOST_NAMES:
         raise TooLarge(_TOO_LARGE)

@@ -79,6 +79,10 @@ def state_diagram(
         _require_room(len(names), len(rates), positions)
         labels = {pair: _label(rate) for pair, rate in rates.items()}
     else:
+        from derivations.markov.chain import WITH_SYSTEM, Chain
+        from derivations.model.asking import require_model
+
+        require_model(rates, Chain, "state_diagram", WITH_SYSTEM)
         chain, start, down = rates, set(rates.initial), down or rates.down
         pairs = {(move.source, move.target) for move in chain.transitions}
         _require_room(len(chain.states), len(pairs), positions)
