@@ -33,9 +33,7 @@ class Kind:
         try:
             value = parse_value(given) if isinstance(given, str) else given
             value = value.tolist() if hasattr(value, "tolist") else value
-            if self.many and isinstance(value, list | tuple) and value:
-                return [self._convert(item) for item in value]
-            return self._convert(value)
+            return self._convert_one_or_many(value)
         except (ValueError, TypeError):
             shown = str(given) if len(str(given)) <= 60 else f"{str(given)[:60]}…"
             raise InputError(f"{name} must be {self.allowed}, not {shown!r}") from None
@@ -45,6 +43,11 @@ class Kind:
         """The allowed values, in words."""
         extras = ["a list of such"] * self.many + ["none"] * self.optional
         return ", or ".join([self._describe(), *extras])
+
+    def _convert_one_or_many(self, value: Any) -> Any:
+        if self.many and isinstance(value, list | tuple) and value:
+            return [self._convert(item) for item in value]
+        return self._convert(value)
 
     def _convert(self, value: Any) -> Any:
         return value
@@ -190,13 +193,22 @@ class Name(Kind):
     Parameters
     ----------
     unit, optional, many
-        The unit that is shown; whether none is allowed; whether a list is.
+        The unit that is shown; whether none is allowed; whether a list is. A mapping then stands
+        for the list of its words `KEY=VALUE`.
 
     Examples
     --------
     >>> Name().check("start", 7)
     '7'
+    >>> Name(many=True).check("columns", {"source": "A", "target": 3})
+    ['source=A', 'target=3']
     """
+
+    def _convert_one_or_many(self, value: Any) -> Any:
+        # The readers take such words as a mapping, and their messages advise that form.
+        if self.many and isinstance(value, Mapping):
+            value = [f"{self._convert(key)}={self._convert(x)}" for key, x in value.items()]
+        return super()._convert_one_or_many(value)
 
     def _convert(self, value: Any) -> str:
         if not isinstance(value, str | int | float):
