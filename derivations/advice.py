@@ -1,6 +1,11 @@
-"""How a message spells an option: as a flag in the terminal, and as an argument in Python."""
+"""How a message spells an option: as a flag in the terminal, and as an argument in Python.
 
-from collections.abc import Iterator
+The spelling is chosen when a message is made. A constant of a module is made on import, so it must
+not hold one.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -14,6 +19,8 @@ _FLAGS = {
     "terminals": "--terminal",
     "values": "--set",
 }
+# A reader takes these inside its `options`. A notebook has parameters of the same names.
+_READ_OPTIONS = ("encoding", "delimiter", "decimal", "sheet")
 _is_in_terminal = ContextVar("is_in_terminal", default=False)
 
 
@@ -32,17 +39,51 @@ def advise(*, terminal: str, python: str) -> str:
     return terminal if _is_in_terminal.get() else python
 
 
-def option(argument: str, value: str | bool | None = None) -> str:
-    """An option by the name of its `argument`, with a `value` or without.
+def option_name(argument: str) -> str:
+    """An option as the subject of a sentence: its flag, or the bare name of its `argument`."""
+    return advise(terminal=_flag(argument), python=argument)
 
-    >>> option("measures"), option("sheet", "2"), option("undirected", True)
-    ('measures=', "sheet='2'", 'undirected=True')
+
+def option(argument: str, value: str | bool | Mapping[str, str | int] | None = None) -> str:
+    """An option as it is typed, by the name of its `argument`, with a `value` or without.
+
+    >>> print(option("measures"), option("undirected", True), option("sheet", "2"))
+    measures= undirected=True options=ReadOptions(sheet='2')
+    >>> print(option("columns", {"source": "A", "target": "B end"}))
+    columns={'source': 'A', 'target': 'B end'}
     >>> with in_terminal():
-    ...     option("measures"), option("sheet", "2"), option("undirected", True)
-    ('--measure', '--sheet 2', '--undirected')
+    ...     print(option("measures"), option("undirected", True), option("sheet", "2"))
+    ...     print(option("columns", {"source": "A", "target": "B end"}))
+    --measure --undirected --sheet 2
+    --column source=A --column "target=B end"
     """
-    flag = _FLAGS.get(argument, "--" + argument.replace("_", "-"))
+    return advise(terminal=_as_flag(argument, value), python=_as_argument(argument, value))
+
+
+def _flag(argument: str) -> str:
+    return _FLAGS.get(argument, "--" + argument.replace("_", "-"))
+
+
+def _as_flag(argument: str, value: object) -> str:
+    flag = _flag(argument)
+    if value is None or value is True:
+        return flag
+    if isinstance(value, Mapping):
+        words = [_quoted(f"{name}={entry}") for name, entry in value.items()]
+        return " ".join(f"{flag} {word}" for word in words)
+    return f"{flag} {value}"
+
+
+def _quoted(word: str) -> str:
+    if re.fullmatch(r"[\w=.-]+", word):
+        return word
+    return f'"{word}"'
+
+
+def _as_argument(argument: str, value: object) -> str:
+    if argument in _READ_OPTIONS:
+        typed = "..." if value is None else repr(value)
+        return f"options=ReadOptions({argument}={typed})"
     if value is None:
-        return advise(terminal=flag, python=f"{argument}=")
-    typed = flag if value is True else f"{flag} {value}"
-    return advise(terminal=typed, python=f"{argument}={value!r}")
+        return f"{argument}="
+    return f"{argument}={value!r}"

@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from derivations.advice import option, option_name
 from derivations.errors import InputError
 from derivations.files.header import (
     MAX_COLUMNS,
@@ -61,7 +62,7 @@ def delimited_grid(
             return Grid([], (str(path), names, ""), _body(path, lines, 0, sign, len(names)), sign)
     message = no_header(str(path), (line for *_, line in every), columns)
     if delimiter or not any(len(cells) > 1 for *_, (_, cells, _) in every):
-        message += ". If the header is there, check --delimiter"
+        message += f". If the header is there, check {option('delimiter')}"
     raise NoHeader(message)
 
 
@@ -99,7 +100,9 @@ def _candidates(delimiter: str | None, first_line: str) -> str:
         return (hint[1] if hint else "") + _USUAL
     sign = _NAMED.get(delimiter.lower(), delimiter)
     if len(sign) != 1 or sign not in f"{_USUAL} ":
-        raise InputError(f"--delimiter must be , ; | tab or space, but is {delimiter!r}")
+        raise InputError(
+            f"{option_name('delimiter')} must be , ; | tab or space, but is {delimiter!r}"
+        )
     return sign
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 from unicodedata import normalize
 
+from derivations.advice import option
 from derivations.errors import InputError
 from derivations.files.csv import delimited_readings
 from derivations.files.header import MAX_COLUMNS, Line, ReadOptions, TableRow
@@ -40,7 +41,9 @@ def read_matrix(path: Path, options: ReadOptions) -> MatrixSheet | None:
         }
         if len(found) > 1:
             titles = ", ".join(map(repr, found))
-            raise InputError(f"{path}: the sheets {titles} each hold a matrix; choose with --sheet")
+            raise InputError(
+                f"{path}: the sheets {titles} each hold a matrix; choose with {option('sheet')}"
+            )
         sign, sheet = "", next(iter(found.values()), None)
     else:
         text = decode(content, path, options.encoding, options.names)

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from fractions import Fraction
 from typing import Any
 
+from derivations.advice import option, option_name
 from derivations.errors import InputError
 from derivations.files.header import Line, Number, TableRow, heading
 from derivations.files.messages import shortened
@@ -55,10 +56,10 @@ _PROSE = re.compile("note|comment|remark|descr|^$")
 
 
 def checked_mark(mark: str | None) -> str | None:
-    """The option `--decimal` as a point, a comma or None."""
+    """The option `decimal` as a point, a comma or None."""
     mark = {"point": ".", "comma": ","}.get(mark or "", mark)
     if mark not in (None, ".", ","):
-        raise InputError(f"--decimal must be . or , but is {mark!r}")
+        raise InputError(f"{option_name('decimal')} must be . or , but is {mark!r}")
     return mark
 
 
@@ -92,12 +93,13 @@ def settle_decimal_mark(
             text = marked[mark][-1]
             raise InputError(
                 f"{cells[text]}: in {shortened(text)}, {mark!r} could mark decimals or thousands; "
-                f"for decimals pass --decimal {mark} and for thousands leave it out of the number"
+                f"for decimals pass {option('decimal', mark)} and for thousands leave it out of "
+                "the number"
             )
     if others := marked["." if mark == "," else ","]:
         raise InputError(
             f"{cells[others[-1]]}: {shortened(others[-1])} does not use the file's decimal mark "
-            f"{mark!r}; use one mark throughout (see --decimal), and none for thousands"
+            f"{mark!r}; use one mark throughout (see {option('decimal')}), and none for thousands"
         )
     if mark == ",":
         for row in rows:
@@ -145,5 +147,5 @@ class SpillWatch:
                 raise InputError(
                     f"{where}: {shortened(text)} could be one number with a decimal comma, or run "
                     f"into the column {self._heading!r}; put the number in quotes, or pass "
-                    "--decimal . if these are two cells"
+                    f"{option('decimal', '.')} if these are two cells"
                 )

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from derivations.advice import option, option_name
 from derivations.errors import InputError
 from derivations.files.messages import warn
 
@@ -62,7 +63,8 @@ def decode(content: bytes, path: Path, encoding: str | None, names: Iterable[str
             "a".encode(encoding)
         except (LookupError, ValueError):
             raise InputError(
-                f"unknown text encoding {encoding!r}; --encoding takes one such as utf-8 or cp1250"
+                f"unknown text encoding {encoding!r}; {option_name('encoding')} takes one such as "
+                "utf-8 or cp1250"
             ) from None
     if content.startswith(codecs.BOM_UTF8):
         content, encoding = content.removeprefix(codecs.BOM_UTF8), None
@@ -109,7 +111,9 @@ def _decode_as(content: bytes, path: Path, encoding: str) -> str:
         where = f"{path}, line {line_at(before, len(before))}"
     except UnicodeError:
         where = str(path)
-    raise InputError(f"{where} is not text in {encoding}; save it as UTF-8, or check --encoding")
+    raise InputError(
+        f"{where} is not text in {encoding}; save it as UTF-8, or check {option('encoding')}"
+    )
 
 
 def _refuse_nul(text: str, path: Path) -> None:
@@ -138,18 +142,21 @@ def _decode_code_page(content: bytes, path: Path, offset: int, names: Iterable[s
     if pages[0] == "cp1252" and _is_partly_utf8(escaped):
         warn(
             f"{where}, though other parts are; read such bytes as Windows-1252. "
-            "If names come out wrong, save it as UTF-8 or pass --encoding"
+            f"If names come out wrong, save it as UTF-8 or pass {option('encoding')}"
         )
         return escaped.translate(_ESCAPED_AS_1252)
     for page in pages:
         with suppress(UnicodeDecodeError):
             text = content.decode(page)
             if found(page):
-                warn(f"{where}; read as {page}, which has the names given. --encoding overrides")
+                warn(
+                    f"{where}; read as {page}, which has the names given. "
+                    f"{option('encoding')} overrides"
+                )
             else:
                 warn(f"{where}; {_other_readings(content, offset, page)}")
             return text
-    raise InputError(f"{where}; name its code page with --encoding")
+    raise InputError(f"{where}; name its code page with {option('encoding')}")
 
 
 def _is_partly_utf8(escaped: str) -> bool:
@@ -172,6 +179,7 @@ def _other_readings(content: bytes, offset: int, chosen: str) -> str:
                 readings.setdefault(word.decode(page), page)
     others = ", ".join(f"{page} for {text!r}" for text, page in list(readings.items())[1:8])
     name = "Windows-1252" if chosen == "cp1252" else chosen
-    return f"read as {name}, which gives {shown!r}. If that is wrong, pass --encoding" + (
-        f": {others}" if others else ""
-    )
+    message = f"read as {name}, which gives {shown!r}. If that is wrong, pass {option('encoding')}"
+    if others:
+        message += f": {others}"
+    return message

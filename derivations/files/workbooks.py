@@ -17,6 +17,7 @@ from typing import Any
 import openpyxl
 from openpyxl.utils import range_boundaries
 
+from derivations.advice import option
 from derivations.errors import InputError, unknown_name
 from derivations.files.expressions import parse_expression
 from derivations.files.header import (
@@ -67,7 +68,9 @@ def workbook_grid(
     found = [each for each in grids if each.sheet_state == "visible"] or list(grids)
     if len(found) > 1:
         titles = ", ".join(repr(each.title) for each in found)
-        raise InputError(f"{path}: the sheets {titles} each hold a table; choose one with --sheet")
+        raise InputError(
+            f"{path}: the sheets {titles} each hold a table; choose one with {option('sheet')}"
+        )
     if not found:
         place = f"{path}, sheet {' or '.join(repr(each.title) for each in sheets[:10])}"
         raise NoHeader(no_header(place, (line for _, top, _ in read for line in top), columns))

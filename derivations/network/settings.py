@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
+from derivations.advice import option_name
 from derivations.errors import InputError, unknown_name
 from derivations.files import ReadOptions
 from derivations.network.model import Network, probability
@@ -42,7 +43,9 @@ class Settings:
         nodes = dict(self.by_node or {})
         if self.node_availability is not None:
             nodes[None] = self.node_availability
-        columns = by_name(self.columns, "--column", needs="ROLE=NAME", split=str.partition)
+        columns = by_name(
+            self.columns, option_name("columns"), needs="ROLE=NAME", split=str.partition
+        )
         return read_network(
             path,
             directed=self.directed,
@@ -52,25 +55,28 @@ class Settings:
             risks=self.risks,
             columns=columns,
             drop_external=self.drop_external,
-            mttr=by_name(self.mttr, "--mttr"),
+            mttr=by_name(self.mttr, option_name("mttr")),
             options=self.options,
         )
 
 
 def by_name(
     words: Sequence[str] | None,
-    flag: str,
+    option: str,
     needs: str = "",
     split: Callable[[str, str], tuple[str, str, str]] = str.rpartition,
 ) -> dict[Any, str]:
-    """Each `NAME=VALUE` by its name. A bare value is under None, unless the `flag` `needs` more."""
+    """Each `NAME=VALUE` by its name. A bare value is under None, unless the option `needs` more.
+
+    `option` is how a message names it.
+    """
     found: dict[Any, str] = {}
     for word in _listed(words):
         name, equals, value = split(word, "=")
         if needs and not (name and equals):
-            raise InputError(f"{flag} takes {needs}, not {word!r}")
+            raise InputError(f"{option} takes {needs}, not {word!r}")
         if found.setdefault(name if equals else None, value) != value:
-            raise InputError(f"{flag} {word} contradicts an earlier one")
+            raise InputError(f"{option} {word} contradicts an earlier one")
     return found
 
 

@@ -34,7 +34,7 @@ def test_a_code_page_is_named_or_known_by_a_name_in_it(page):
     assert decode(text.encode(page), PATH, page) == text
     with pytest.warns(InputWarning, match="line 2 is not UTF-8"):
         assert decode(text.encode(page), PATH, None, ["up", NAMES[page]]) == text
-    with pytest.warns(InputWarning, match="--encoding"):
+    with pytest.warns(InputWarning, match="encoding="):
         assert decode(text.encode(page), PATH, None).startswith("from,to\nup,")
 
 
@@ -59,7 +59,7 @@ def test_a_byte_order_mark_outranks_the_option(saved_as):
         (b"from,to\r\na\0,bc\r\n", None, "line 2 holds a NUL"),
         (b"from,to\n" + bytes(512), "utf-8", "line 2 holds a NUL"),
         ("a\nb\nc".encode("utf-16")[:-1], None, "line 3 is not text in utf-16"),
-        (b"a\n\xe9", "utf-8", "line 2 is not text in utf-8.*--encoding"),
+        (b"a\n\xe9", "utf-8", "line 2 is not text in utf-8.*encoding="),
         (b"\xd0\xcf\x11\xe0\0\0", None, "password-protected"),
         (b"a", "klingon", "unknown text encoding"),
         (b"a", "base64", "unknown text encoding"),

@@ -144,7 +144,7 @@ def test_a_wrong_stated_size_loses_no_rows(read):
 
 def test_sheets(read):
     book = workbook(["Read me"], Old=[HEADER, ["a", "b", 1]], New=[HEADER, ["a", "b", 2]])
-    with pytest.raises(InputError, match=r"'Old', 'New'.*--sheet"):
+    with pytest.raises(InputError, match=r"'Old', 'New'.*sheet="):
         read(book)
     assert read(book, sheet="old") == read(book, sheet="2") == [("a", "b", 1)]
     with pytest.raises(InputError, match="Did you mean 'New'"):

@@ -11,6 +11,7 @@ from fnmatch import filter as matching
 from functools import cached_property
 from typing import Any, Protocol
 
+from derivations.advice import advise, option, option_name
 from derivations.errors import InputError, unknown_name
 from derivations.model.entries import as_entry
 
@@ -103,9 +104,10 @@ class Selection:
         """The states that the words name. `initial` are those in which the file says to start."""
         notes = []
 
-        def find(option: str, what: str) -> set[int]:
+        def find(argument: str, what: str) -> set[int]:
             if len(found := names.find(what)) in (0, len(names)):
-                notes.append(f"--{option} {what} holds in {'every' if found else 'no'} state")
+                how_many = "every" if found else "no"
+                notes.append(f"{option(argument, what)} holds in {how_many} state")
             return found
 
         causes = {what: find("down", what) for what in self.down}
@@ -113,11 +115,19 @@ class Selection:
         if self.up:
             up = set().union(*(find("up", what) for what in self.up))
             if both := len(up & down):
-                notes.append(f"both --up and --down name {both:,} of the states; they are down")
+                notes.append(
+                    f"both {option('up')} and {option('down')} name {both:,} of the states; "
+                    "they are down"
+                )
             causes[f"not {' nor '.join(self.up)}"] = rest = set(range(len(names))) - up
             down |= rest
         if self.causes and not causes:
-            raise InputError("--causes needs a --down for each cause")
+            raise InputError(
+                advise(
+                    terminal="--causes needs a --down for each cause",
+                    python="causes=True needs an entry of down= for each cause",
+                )
+            )
         return Marks(down, self._start(names, set(initial)), causes if self.causes else {}, notes)
 
     def _start(self, names: Names, initial: set[int]) -> dict[int, Any]:
@@ -151,7 +161,7 @@ class Selection:
 
     def state_rewards(self, names: Names) -> dict[int, Any]:
         """The one reward that each `STATE=EXPRESSION` adds to. A later one overrides an earlier."""
-        pairs = assignments("--reward", "STATE=EXPRESSION", self.rewards, as_entry)
+        pairs = assignments("rewards", "STATE=EXPRESSION", self.rewards, as_entry)
         rewards: dict[int, Any] = {}
         for what, entry in pairs:
             try:
@@ -159,13 +169,14 @@ class Selection:
                 rewards |= zip(found, names.amounts(found, entry), strict=True)
             except InputError as error:
                 raise InputError(
-                    f"--reward takes WHAT=EXPRESSION, and here WHAT is {what!r}: {error}"
+                    f"{option_name('rewards')} takes WHAT=EXPRESSION, and here WHAT is {what!r}: "
+                    f"{error}"
                 ) from None
         return rewards
 
 
 def assignments(
-    option: str, form: str, given: Sequence[str] | Mapping[Any, Any], parse: Callable[[Any], Any]
+    argument: str, form: str, given: Sequence[str] | Mapping[Any, Any], parse: Callable[[Any], Any]
 ) -> list[tuple[str, Any]]:
     """Each WHAT with its parsed value, from a mapping or from words that end in `=VALUE`."""
     if isinstance(given, Mapping):
@@ -175,12 +186,17 @@ def assignments(
     parsed = []
     for what, value in pairs:
         if not what.strip():
-            raise InputError(f"{option} takes {form} here, not {value!r}")
+            raise InputError(f"{option_name(argument)} takes {form} here, not {value!r}")
         try:
             parsed.append((what, parse(value)))
         except InputError as error:
-            raise InputError(f"{option} {what}: {error}") from None
+            raise InputError(f"{_entry(argument, what)}: {error}") from None
     return parsed
+
+
+def _entry(argument: str, what: str) -> str:
+    """One of an option's assignments, as a message names it."""
+    return advise(terminal=option(argument, what), python=f"{what!r} in {argument}")
 
 
 def composed(name: str) -> str:
@@ -192,19 +208,23 @@ def _only(found: set[int], what: str) -> dict[int, Any]:
     if not found:
         raise InputError(f"the start, {what}, holds in no state")
     if len(found) > 1:
+        evenly = f"{what}=1/{len(found)}"
+        example = advise(terminal=f"--start '{evenly}'", python=option("start", evenly))
         raise InputError(
-            f"the start, {what}, holds in {len(found):,} states; give --start one of them, or "
-            f"give each a probability, as in --start '{what}=1/{len(found)}'"
+            f"the start, {what}, holds in {len(found):,} states; give {option('start')} one of "
+            f"them, or give each a probability, as in {example}"
         )
     return dict.fromkeys(found, 1)
 
 
 def _distribution(names: Names, given: Sequence[str] | Mapping[Any, Any]) -> dict[int, Any]:
     start: dict[int, Any] = {}
-    for what, chance in assignments("--start", "STATE=PROBABILITY", given, as_entry):
+    for what, chance in assignments("start", "STATE=PROBABILITY", given, as_entry):
         if not (found := names.find(what)):
             raise InputError(f"the start, {what}, holds in no state")
         if not found.isdisjoint(start):
-            raise InputError(f"--start {what} names a state that already has a probability")
+            raise InputError(
+                f"{_entry('start', what)} names a state that already has a probability"
+            )
         start |= zip(sorted(found), names.amounts(sorted(found), chance), strict=True)
     return start

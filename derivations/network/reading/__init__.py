@@ -1,7 +1,7 @@
 """Networks from tables, graph files and NetworkX.
 
 A format's reader gives `records`. What their attributes mean is decided once for all formats, by
-`headings` and `columns`, and `building` makes the network.
+`headings` and `columns`, and `build` makes the network.
 """
 
 from collections.abc import Mapping
@@ -102,6 +102,7 @@ def from_networkx(
     columns: Mapping[str, str] | None = None,
     drop_external: bool = False,
     mttr: Any = None,
+    options: ReadOptions | None = None,
 ) -> Network:
     """Take over a NetworkX graph.
 
@@ -111,6 +112,8 @@ def from_networkx(
         Of any of the four kinds. The attributes of links and nodes mean what they do in a file.
     directed, undirected, link_availability, node_availability, risks, columns, drop_external, mttr
         As for `read_network`.
+    options
+        A `derivations.files.ReadOptions`, for the decimal mark of numbers that are given as text.
 
     Returns
     -------
@@ -143,4 +146,5 @@ def from_networkx(
         for position, (a, b, own) in enumerate(graph.edges(data=True), 1)
     ]
     given = link_availability, node_availability, risks or {}, choices_in(columns), drop_external
-    return build(parsed, ReadingRequest(directed, undirected, *given, mttr=mttr))
+    options = options or ReadOptions()
+    return build(parsed, ReadingRequest(directed, undirected, *given, options, mttr))

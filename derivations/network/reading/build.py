@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from derivations.advice import option
 from derivations.errors import InputError, unknown_name
 from derivations.files import ReadOptions, exact, normal_name, warn_similar_names
 from derivations.files.messages import warn
@@ -117,11 +118,14 @@ class Places:
     def distance(self, link: Record) -> Fraction:
         """The length of the great circle between a link's ends, in km."""
         if not self.is_geographic:
-            hint = "; if x and y are those, pass --column longitude=x --column latitude=y"
-            raise InputError(
+            message = (
                 "the link has no length, and the nodes no longitude and latitude. Add either, or "
-                f"name the length with --column length=NAME{hint * bool(self.positions)}"
+                f"name the length with {option('columns', {'length': 'NAME'})}"
             )
+            if self.positions:
+                as_degrees = option("columns", {"longitude": "x", "latitude": "y"})
+                message += f"; if x and y are those, pass {as_degrees}"
+            raise InputError(message)
         if link.source not in self.positions or link.target not in self.positions:
             raise self._unplaced(link)
         (x, y), (u, v) = (map(math.radians, self.positions[n]) for n in (link.source, link.target))
@@ -132,12 +136,14 @@ class Places:
         ends = [link.source, link.target, *(node.label for node in self._nodes)]
         names = [name for name in dict.fromkeys(ends) if name not in self.positions]
         external = len(self._externals.intersection(names))
-        return InputError(
+        message = (
             f"the link has no length, and there is no longitude and latitude for {some(names)}. "
             "Add those, or give the links of such nodes a length in km or an availability"
-            + f"; --drop-external leaves out {external} of these {len(names)}"
-            * bool(external)
         )
+        if external:
+            dropping = option("drop_external", True)
+            message += f"; {dropping} leaves out {external} of these {len(names)}"
+        return InputError(message)
 
 
 def _point(pair: Any) -> Point | None:
@@ -255,7 +261,9 @@ def _check_choices(choices: Mapping[str, Choice], links: Columns, nodes: Columns
 def _settle_direction(links: Columns, request: ReadingRequest) -> bool:
     """Set each link's `one_way`. Returns whether the network is directed."""
     if request.directed and request.undirected:
-        raise InputError("give --directed or --undirected, not both")
+        raise InputError(
+            f"give {option('directed', True)} or {option('undirected', True)}, not both"
+        )
     graph = links.graph
     if not request.undirected:
         direct_links(links)
@@ -282,7 +290,7 @@ def _warn_of_opposite_links(
         a, b = min((a, b) for a, b in arcs if (b, a) in arcs)
         warn(
             f"{graph.name} has links in both directions, such as between {a!r} and {b!r}; each "
-            "such pair is read as two parallel links, unless you pass --directed"
+            f"such pair is read as two parallel links, unless you pass {option('directed', True)}"
         )
 
 

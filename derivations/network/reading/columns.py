@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from derivations.advice import option
 from derivations.errors import InputError, unknown_name
 from derivations.files import exact
 from derivations.files.header import heading
@@ -38,7 +39,7 @@ _TWINS = (PROBABILITIES, ("mtbf", "failure_rate"), ("mttr", "repair_rate"))
 
 @dataclass(frozen=True)
 class Choice:
-    """What `--column` says: the `name` of the column that has this `meaning`, or none has.
+    """An entry of `columns`: the `name` of the column that has this `meaning`, or none has.
 
     What the role has in `brackets` is its unit, or else the values that stand for yes.
     """
@@ -99,15 +100,16 @@ def choices_in(columns: Mapping[str, str | int] | None) -> dict[str, Choice]:
 
 def how_to_choose(role: str, title: str, with_unit: bool = False) -> str:
     """The option that gives a column this role. A unit that is in doubt is left to the user."""
-    name = title.strip().removeprefix("column ")[:200]
+    name = as_chosen(title)
     if with_unit or meaning_as(role, title).doubt:
-        return f"--column {quoted(f'{role} (UNIT)={name}')} with a UNIT such as {_UNITS[role]}"
-    return f"--column {quoted(f'{role}={name}')}"
+        choice = option("columns", {f"{role} (UNIT)": name})
+        return f"{choice} with a UNIT such as {_UNITS[role]}"
+    return option("columns", {role: name})
 
 
-def quoted(word: str) -> str:
-    """An option's value as it is typed."""
-    return word if re.fullmatch(r"[\w=.-]+", word) else f'"{word}"'
+def as_chosen(title: str) -> str:
+    """How the user names a column: by its heading, or by its number if it has none."""
+    return title.strip().removeprefix("column ")[:200]
 
 
 def is_missing(value: Any) -> bool:
@@ -231,8 +233,8 @@ class Columns:
             elif meaning.is_physical:
                 self.ignore(title, ", since a probability has no such unit")
             elif meaning.role in TIMES:
-                option = how_to_choose(meaning.role, title, with_unit=True)
-                self.ignore(title, f", since its unit is not known; name that, as in {option}")
+                choice = how_to_choose(meaning.role, title, with_unit=True)
+                self.ignore(title, f", since its unit is not known; name that, as in {choice}")
             else:
                 self.ignore(title, f", in view of its brackets; {either_way(title, self.kind)}")
 

@@ -7,13 +7,14 @@ from collections.abc import Iterable, Mapping
 from itertools import islice
 from pathlib import Path
 
+from derivations.advice import advise, option
 from derivations.errors import InputError
 from derivations.files import Column, ReadOptions
 from derivations.files.csv import MAX_ROWS, delimited_grid, delimited_readings
 from derivations.files.header import MAX_LINES_ABOVE_HEADER, Grid, Line, NoHeader, heading
 from derivations.files.messages import shortened, warn
 from derivations.files.text import ZIP, decode
-from derivations.network.reading.columns import ENDS, Choice, how_to_choose, is_missing
+from derivations.network.reading.columns import ENDS, Choice, as_chosen, is_missing
 from derivations.network.reading.formats import not_read
 from derivations.network.reading.headings import QUANTITIES, meaning_of
 
@@ -48,7 +49,9 @@ def loose_table(
         sheets = workbook_readings(content, path, options.sheet)
         filled = [lines for _, sheet in sheets if (lines := _filled(sheet, path))]
         if len(filled) > 1:
-            raise InputError(f"{error}. If a sheet has other headings or none, give --sheet")
+            raise InputError(
+                f"{error}. If a sheet has other headings or none, give {option('sheet')}"
+            )
         text, readings = "", [("", lines) for lines in filled]
     else:
         with warnings.catch_warnings(action="ignore"):  # They were given at the first look.
@@ -103,7 +106,11 @@ def _evenly_spaced(text: str) -> str:
 
 
 def _with_advice(error: NoHeader) -> InputError:
-    return InputError(f"{error}. --column source=NAME and --column target=NAME name other columns")
+    advice = advise(
+        terminal="--column source=NAME and --column target=NAME name other columns",
+        python="columns={'source': 'NAME', 'target': 'NAME'} names other columns",
+    )
+    return InputError(f"{error}. {advice}")
 
 
 def _filled(lines: Iterable[Line], path: Path) -> list[Line]:
@@ -185,7 +192,8 @@ class _EdgeList:
             self._refuse_other_shapes()
         for where, _, text in comments:
             if re.search(r"(?i)\b(directed|asym)\b", text):
-                warn(f"{where}: the comment is ignored; for one-way links, pass --directed")
+                directed = option("directed", True)
+                warn(f"{where}: the comment is ignored; for one-way links, pass {directed}")
         for where, cells, _ in comments[::-1]:
             if len(cells) > self.width or cells[0] != "#":  # else it heads the rows' numbers
                 cells = [cell for cell in (cells[0].lstrip("#% "), *cells[1:]) if cell]
@@ -216,12 +224,13 @@ class _EdgeList:
         if _is_matrix(grid):
             raise InputError(
                 f"{not_read(self.path, 'an adjacency matrix')} If each row is a link, pass "
-                "--column source=1 --column target=2."
+                f"{option('columns', {'source': 1, 'target': 2})}."
             )
         if all(len(cells) > 2 and cells[1] in ("->", "--", "-", "<->", "→") for cells in grid):
+            ends = option("columns", {"source": 1, "target": 3})
             raise InputError(
-                f"{self.path} has signs between its nodes; pass --column source=1 --column "
-                "target=3, and --directed if the links are one-way"
+                f"{self.path} has signs between its nodes; pass {ends}, and "
+                f"{option('directed', True)} if the links are one-way"
             )
         for where, cells, _ in self.rows if self.sign == " " else ():
             if len(cells) != len(grid[0]):
@@ -254,10 +263,11 @@ class _EdgeList:
         if self.is_vouched_for or ends in _LETTERS:
             warn(f"{where} is read as the header; if it is a link, put a header above it")
             return True
-        options = " ".join(map(how_to_choose, ENDS, ends))
+        source, target = map(as_chosen, ends)
+        choice = option("columns", {"source": source, "target": target})
         raise InputError(
             f"{where} could be a header, or a link that meets no other; for a header pass "
-            f"{options}, and for a link put the header source,target above it"
+            f"{choice}, and for a link put the header source,target above it"
         )
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from derivations.advice import advise, option, option_name
 from derivations.errors import InputError
 from derivations.files import Expression, parse_expression
 from derivations.files.header import heading
@@ -63,7 +64,9 @@ def quantities_of(
                 if columns.kind == "node" or None not in found.availabilities:
                     warn(f"{error}; {names} cannot be used")
                     return found
-                hint = hint or f". Correct that, or pass --link-availability to do without {names}"
+                if not hint:
+                    instead = option("link_availability")
+                    hint = f". Correct that, or pass {instead} to do without {names}"
         raise InputError(f"{str(error).rstrip('.')}{hint}" if hint else str(error)) from None
 
 
@@ -105,9 +108,10 @@ def _doubt_short_names(cells: Cells) -> None:
         ):
             columns.ignore(title, ", since not all its values are probabilities")
         elif any(abs(p + q - 1) > 1e-6 for p, q in pairs):
+            without = option("columns", {"availability": ""})
             warn(
                 f"{columns.graph.name}: {title!r} is read as the availability, though beside "
-                f"{others[0]!r} it could be a power; --column availability= would leave it out"
+                f"{others[0]!r} it could be a power; {without} would leave it out"
             )
         columns.settled.update(others)
 
@@ -125,6 +129,8 @@ class _QuantityReader:
         self.meanings = {title: columns.meanings[title] for title in columns.of(*QUANTITIES)}
         cells.prepare(self.meanings)
         self.scales = {title: self._scale(title) for title in self.meanings}
+        # It stands where a column's title would, if the repair time is the caller's.
+        self.mttr_option = option("mttr")
         self.used: dict[str, None] = {}
         self.defaulted = 0
         # Each kind of doubt, with where it first arose and how often.
@@ -203,8 +209,8 @@ class _QuantityReader:
     def _kilometres(self, record: Record) -> Fraction:
         lengths = [self.columns.meanings[title] for title in self.columns.of("length")]
         if len(lengths) > 1 or any(length.doubt for length in lengths):
-            option = how_to_choose("length", "NAME", with_unit=True)
-            raise InputError(f"it is per length; name that, as in {option}")
+            choice = how_to_choose("length", "NAME", with_unit=True)
+            raise InputError(f"it is per length; name that, as in {choice}")
         return self.cells.variable(record, "length") * (lengths[0].scale if lengths else 1)
 
     def _combine(
@@ -224,7 +230,8 @@ class _QuantityReader:
         ]
         if not ways and repair is None:
             name = record.label if self.columns.kind == "node" else None
-            repair, repair_title = self.mttr.get(name, self.mttr.get(None)), "--mttr"
+            repair = self.mttr.get(name, self.mttr.get(None))
+            repair_title = self.mttr_option
         if rate is not None and repair is not None:
             ways.append((1 / (1 + rate * repair), [rate_title, repair_title]))
             if rate * repair > 1:
@@ -236,8 +243,10 @@ class _QuantityReader:
         if not ways:
             title, lacking = (rate_title, "mttr") if rate_title else (repair_title, "mtbf")
             if (default := self._default(record)) is None or self.columns.of(*_TWINS[lacking]):
-                hint = ", which --mttr can give" * (lacking == "mttr")
-                self._doubt(record, f"{title!r} gives no availability without the {lacking}{hint}")
+                doubt = f"{title!r} gives no availability without the {lacking}"
+                if lacking == "mttr":
+                    doubt += f", which {self.mttr_option} can give"
+                self._doubt(record, doubt)
             if default is None:
                 return None, rate, repair
             ways.append((default, [title]))
@@ -276,11 +285,13 @@ class _QuantityReader:
     def _origin(self) -> str:
         noun, parts = self.columns.noun, []
         if titles := [repr(title) for title in self.used if title in self.meanings]:
-            with_mttr = " with --mttr" * (len(titles) < len(self.used))
+            with_mttr = ""
+            if self.mttr_option in self.used:
+                with_mttr = advise(terminal=" with --mttr", python=" with the given mttr")
             parts.append(f"the {noun}{'s' * (len(titles) > 1)} {' and '.join(titles)}{with_mttr}")
         if self.defaulted and self.default is not None:
             rest = f" for {counted(self.defaulted, self.columns.kind)}" * bool(parts)
-            parts.append(f"--{self.columns.kind}-availability{rest}")
+            parts.append(option_name(f"{self.columns.kind}_availability") + rest)
         if not parts:
             return ""
         names = (f"{name} {' or '.join(ways)}" for name, ways in self.cells.origins.items())

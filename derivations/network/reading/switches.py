@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from derivations.advice import option
 from derivations.errors import InputError, unknown_name
 from derivations.files import normal_name
 from derivations.files.header import heading
 from derivations.files.messages import shortened, warn
 from derivations.network.model import probability
-from derivations.network.reading.columns import Columns, how_to_choose, is_missing, quoted
+from derivations.network.reading.columns import Columns, how_to_choose, is_missing
 from derivations.network.reading.records import Record, as_name, some
 
 T = TypeVar("T")
@@ -125,8 +126,8 @@ def direct_links(columns: Columns) -> None:
             if declared is None or is_chosen:
                 link.follow_arrows(way != "forward", way != "back")
             elif way != ("forward" if declared else "both"):
-                option = how_to_choose(columns.meanings[title].role, title)
-                columns.ignore(title, f" where the file gives another direction; {option} uses it")
+                choice = how_to_choose(columns.meanings[title].role, title)
+                columns.ignore(title, f" where the file gives another direction; {choice} uses it")
                 break
 
 
@@ -159,7 +160,7 @@ def risks_of(columns: Columns, given: Mapping[str, Any]) -> dict[str, Fraction]:
     if unpriced := [name for name in known if name not in risks]:
         warn(
             f"{columns.graph.name}: the links that share the risk {some(unpriced)} are read as "
-            f"independent; --risk {quoted(f'{unpriced[0]}=P')} gives the availability of what "
+            f"independent; {option('risks', {unpriced[0]: 'P'})} gives the availability of what "
             "they share"
         )
     return risks

@@ -123,7 +123,7 @@ def test_an_integer_that_is_named_like_a_state(read):
 
 def test_notes(read):
     assert read(PAIR, "sm", down="s1").notes == ["s1 is the state busy=false,w=1"]
-    assert read(PAIR, "sm", down="never").notes == ["--down never holds in no state"]
+    assert read(PAIR, "sm", down="never").notes == ["down='never' holds in no state"]
     chain = read(one_move(1), "sm", down="deadlock")
     assert (chain.down, "such as x=4" in chain.notes[0]) == (("s1",), True)
 

@@ -36,7 +36,7 @@ def test_a_state_outranks_a_pattern(read):
 
 
 def test_what_is_not_silent(read):
-    assert read(GRID, down="*").notes == ["--down * holds in every state"]
+    assert read(GRID, down="*").notes == ["down='*' holds in every state"]
     assert "name 1 of the states" in read(GRID, up="1_*", down="1_0").notes[0]
     assert not read(GRID, up="1_*", down="0_*").notes
     with pytest.raises(InputError, match=r"unknown state '2_\*'"):
@@ -61,8 +61,8 @@ def test_causes_starts_and_rewards(read):
         ({"start": ["0_*=1/4", "0_1=1/2"]}, "already has a probability"),
         ({"start": ["0_0", "0_1"]}, "takes STATE=PROBABILITY"),
         ({"rewards": "cost"}, "takes STATE=EXPRESSION"),
-        ({"rewards": "0_0=2*"}, "--reward 0_0: cannot read"),
-        ({"causes": True}, "needs a --down"),
+        ({"rewards": "0_0=2*"}, "'0_0' in rewards: cannot read"),
+        ({"causes": True}, "needs an entry of down="),
         ({"free": "a"}, "defines no constants"),
     ],
 )

@@ -1,7 +1,7 @@
 """Headings that could invert or misscale the answer, and the options that are advised for them."""
 
+import ast
 import re
-import shlex
 from fractions import Fraction
 
 import networkx
@@ -25,8 +25,8 @@ def link(attributes, node=None, **options):
 
 
 def advised(caught):
-    options = re.findall(r'--column (?:"[^"]*"|[\w=.-]+)', str(caught[0].message))
-    return [dict([shlex.split(option)[1].split("=", 1)]) for option in options]
+    mappings = re.findall(r"columns=(\{.*?\})", str(caught[0].message))
+    return [ast.literal_eval(mapping) for mapping in mappings]
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_all_of_a_heading_counts(attributes, role, availability):
     ],
 )
 def test_a_unit_in_doubt_is_left_to_the_user(role, title):
-    with pytest.raises(InputError, match=rf"{role} \(UNIT\)="):
+    with pytest.raises(InputError, match=rf"'{role} \(UNIT\)': "):
         link({title: 0.5}, columns={role: title})
     with pytest.raises(InputError, match="needs a known unit"):
         link({title: 0.5}, columns={f"{role} (UNIT)": title})
@@ -144,7 +144,7 @@ def test_the_advice_keeps_every_column_of_risks():
     attributes = {"risk": "x y", "shared_duct": "d", "common mode": "c"}
     with pytest.warns(InputWarning) as caught:
         link(attributes)
-    assert '--risk "x y=P"' in str(caught[0].message)
+    assert "risks={'x y': 'P'}" in str(caught[0].message)
     risks = dict.fromkeys(attributes.values(), 0.5)
     assert link(attributes, columns=advised(caught[1:])[0], risks=risks).links[0].risks == (*risks,)
 
@@ -159,7 +159,7 @@ def test_the_advice_keeps_every_column_of_risks():
     ],
 )
 def test_times_that_cannot_be_read_do_not_stop_what_needs_none(bad):
-    with pytest.raises(InputError, match="pass --link-availability to do without"):
+    with pytest.raises(InputError, match="pass link_availability= to do without"):
         link(bad)
     with pytest.warns(InputWarning, match="cannot be used"):
         assert link(bad, link_availability=0.5).link_availabilities() == [0.5]

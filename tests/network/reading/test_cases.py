@@ -42,7 +42,7 @@ T, L = ["a", "c"], {"link_availability": "0.9"}
         ("label_is_an_id.graphml", ["Miami", "Bogota"], L, 0.81, None),
         ("label_is_an_id.graphml", ["0", "1"], L, 0.81, None),
         ("srlg.csv", T, {"risks": {"duct1": "0.99"}}, 0.989901, None),
-        ("srlg.csv", T, {}, 0.9999, "--risk duct1=P"),
+        ("srlg.csv", T, {}, 0.9999, "risks={'duct1': 'P'}"),
     ],
 )
 def test_the_right_answer(name, terminals, options, right, doubt):

@@ -14,6 +14,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from derivations.advice import in_terminal
 from derivations.errors import InputError, InputWarning
 from derivations.network import from_networkx, read_network
 
@@ -115,7 +116,7 @@ def test_any_mix_of_units_gives_the_same_link(up, down, data):
         ({"reliability (1 year)": 0.2}, "0.2", "whatever its brackets say"),
         ({"P": 0.2, "Q": 0.1}, "0.2", "could be a power"),
         ({"p": 0.9, "mttr_min": 1, "mttr_max": 8}, "0.9", "'mttr_min' is ignored"),
-        ({"p": 0.9, "normally open": 1}, "0.9", "out_of_service=normally open"),
+        ({"p": 0.9, "normally open": 1}, "0.9", "'out_of_service': 'normally open'"),
         ({"mtbf": 100}, None, "without the mttr"),
         ({"mtbf": "n/a", "mttr": 4}, None, "without the mtbf"),
         ({"mtbf (1/h)": 100}, None, "unit is not known"),
@@ -124,11 +125,11 @@ def test_any_mix_of_units_gives_the_same_link(up, down, data):
         ({"failure_rate": 1, "mttr": 0, "unit": "FIT"}, "1", "'unit' is ignored"),
         ({"availability": 0.9, "unavailability": 0.3}, "0.9", "'unavailability' disagrees"),
         ({"availability": 0.9, "mtbf": "see notes", "mttr": 1}, "0.9", "cannot be used"),
-        ({"p": 0.9, "status": "planned"}, "0.9", "in_service=status"),
-        ({"p": 0.9, "closed": 0}, "0.9", "out_of_service=closed"),
+        ({"p": 0.9, "status": "planned"}, "0.9", "'in_service': 'status'"),
+        ({"p": 0.9, "closed": 0}, "0.9", "'out_of_service': 'closed'"),
         ({"p": 0.9, "in service": "1998"}, "0.9", "'1998' is not one of"),
         ({"p": 0.9, "direction": "north"}, "0.9", "'north' is not one of"),
-        ({"p": 0.9, "duct": "d1"}, "0.9", "risk=duct"),
+        ({"p": 0.9, "duct": "d1"}, "0.9", "'risk': 'duct'"),
         ({"p": 0.9, "circuits": 2}, "0.9", "parallel links"),
     ],
 )
@@ -141,6 +142,7 @@ def test_what_bears_on_the_answer_is_used_or_warned_of(link, attributes, availab
 @pytest.mark.parametrize(
     "title", ["unavailabilty", "downtime", "link unreliability", "q", "weight"]
 )
+@in_terminal()
 def test_advice_can_be_followed_and_inverts_nothing(read, title):
     text = f"from,to,{title}\na,b,0.1"
     with pytest.warns(InputWarning) as caught:
@@ -164,7 +166,7 @@ def test_advice_can_be_followed_and_inverts_nothing(read, title):
         ({"availability": "1-lenght", "length": 1}, {}, "Did you mean 'length'"),
         ({"p": 1}, {"link_availability": "high"}, "must be a probability: .*'high'"),
         ({"km": 5}, {"link_availability": "1-km"}, "between 0 and 1, not -4"),
-        ({"km": 5}, {"link_availability": "1/length"}, "--column length=NAME"),
+        ({"km": 5}, {"link_availability": "1/length"}, "columns={'length': 'NAME'}"),
         ({"km": 5}, {"columns": {"lenght": "km"}}, "Did you mean 'length'"),
         ({"km": 5}, {"columns": {"length": "kms"}}, "Did you mean 'km'"),
         ({"t (shifts)": 5}, {"columns": {"mttr": "t"}}, "unit of .* is not known"),
@@ -218,7 +220,7 @@ def test_directions_in_a_column(read, title, cells):
 
 def test_the_direction_that_a_format_states_outranks_an_attribute():
     streets = networkx.DiGraph([(1, 2, {"oneway": False}), (2, 1, {"oneway": False})])
-    with pytest.warns(InputWarning, match="--column one_way=oneway"):
+    with pytest.warns(InputWarning, match="columns={'one_way': 'oneway'}"):
         assert from_networkx(streets).directed
     assert not from_networkx(streets, columns={"one_way": "oneway"}).directed
     with pytest.warns(InputWarning, match="two parallel links"):
@@ -245,7 +247,9 @@ def test_lengths_come_from_coordinates_where_a_link_has_none(read):
 
 
 def test_a_node_without_coordinates_is_named_with_what_to_do():
-    with pytest.raises(InputError, match=r"for 'abroad'\. Add .*--drop-external leaves out 1 of"):
+    with pytest.raises(
+        InputError, match=r"for 'abroad'\. Add .*drop_external=True leaves out 1 of"
+    ):
         from_networkx(towns(), link_availability="length/1e5")
     network = from_networkx(towns(), link_availability="length/1e5", drop_external=True)
     assert network.nodes == ("pole", "equator", "east")
