@@ -34,6 +34,13 @@ Names = Annotated[
     typer.Argument(metavar="NAME", help="Notebook names or paths; all if none is given."),
 ]
 
+Notebooks = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="NOTEBOOK", help="Files, folders or names; the whole collection if none is given."
+    ),
+]
+
 
 def list_notebooks() -> None:
     """List the notebooks."""
@@ -117,14 +124,6 @@ def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
-
-
-Notebooks = Annotated[
-    list[str] | None,
-    typer.Argument(
-        metavar="NOTEBOOK", help="Files, folders or names; the whole collection if none is given."
-    ),
-]
 
 
 def refresh(names: Notebooks = None, jobs: Jobs = None, timeout: Timeout = DEFAULT_TIMEOUT) -> None:

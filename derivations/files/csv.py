@@ -31,6 +31,10 @@ _NAMED = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "
 _EXCEL_HINT = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\s*', re.IGNORECASE)
 _INVISIBLE = re.compile(f"[{INVISIBLE}]")
 
+# For writing: what a spreadsheet would take for a formula, and the numbers that only look so.
+_FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]")
+_NEGATIVE_NUMBER = re.compile(r"-(inf|[0-9]+(\.[0-9]*)?(e[+-]?[0-9]+)?)")
+
 
 def delimited_grid(
     text: str, path: Path, columns: Sequence[Column], delimiter: str | None, header_optional: bool
@@ -150,10 +154,6 @@ def _body(path: Path, lines: list[str], start: int, delimiter: str, width: int) 
         raise InputError(
             f"{name}{number + 1}: a quote is misplaced or a cell too long ({error})"
         ) from None
-
-
-_FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]")
-_NEGATIVE_NUMBER = re.compile(r"-(inf|[0-9]+(\.[0-9]*)?(e[+-]?[0-9]+)?)")
 
 
 def csv_text(header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> str:

@@ -20,6 +20,14 @@ _NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?\s*(%)?")
 # Full-width digits and signs, and the typographic minus.
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}
 
+# For telling a decimal comma from a thousands mark, and from the comma between two cells.
+_COULD_BE_THOUSANDS = r"(?<![\w.,])[1-9][0-9]{{0,2}}{mark}[0-9]{{3}}(?![\w.,%])"
+_THOUSANDS = re.compile(r"[0-9][.,][0-9]{3}[.,][0-9]")
+_WHOLE_PART = re.compile(r"(?<![\w.,])[0-9]+$")
+_DECIMALS = re.compile(r"[0-9]+(?:[eE][+-]?[0-9]+)?[\s%]*+(?:[*/)].*)?")
+_ANY_NUMBER = re.compile(r"[+-]?[0-9.]+(?:[eE][+-]?[0-9]+)?")
+_PROSE = re.compile("note|comment|remark|descr|^$")
+
 
 def parse_number(text: str) -> Fraction:
     """The exact value of text such as `0.1`, `1e-3`, `1/8760` or `99.9%`."""
@@ -45,14 +53,6 @@ def _decimal(text: str) -> Fraction:
     if abs(int(text.lower().partition("e")[2] or 0)) > MAX_EXPONENT:
         raise InputError(f"the exponent of {text!r} is beyond ±{MAX_EXPONENT}")
     return Fraction(text)
-
-
-_COULD_BE_THOUSANDS = r"(?<![\w.,])[1-9][0-9]{{0,2}}{mark}[0-9]{{3}}(?![\w.,%])"
-_THOUSANDS = re.compile(r"[0-9][.,][0-9]{3}[.,][0-9]")
-_WHOLE_PART = re.compile(r"(?<![\w.,])[0-9]+$")
-_DECIMALS = re.compile(r"[0-9]+(?:[eE][+-]?[0-9]+)?[\s%]*+(?:[*/)].*)?")
-_ANY_NUMBER = re.compile(r"[+-]?[0-9.]+(?:[eE][+-]?[0-9]+)?")
-_PROSE = re.compile("note|comment|remark|descr|^$")
 
 
 def checked_mark(mark: str | None) -> str | None:

@@ -1,4 +1,4 @@
-"""Parameter files, as YAML, JSON or a table of names and values, and command-line values.
+"""Parameter files, as YAML, JSON, TOML or a table of names and values, and command-line values.
 
 Scalars stay text, and each parameter's kind converts its own. Left to itself, YAML would read
 `1e-3` as text, `010` as 8 and `no` as false, and every format would round decimals to doubles.
@@ -24,6 +24,13 @@ _COLUMNS = (
     Column("unit", ("units",), required=False),
 )
 _NUMERAL = re.compile(r"[\d\s.,eE+−/%-]+")
+
+MAX_BYTES = 1_000_000
+MAX_NESTING = 20
+
+_COMMA_LIST = re.compile(r"\[\s*\d+,\d+(?:(?:,\s|;)\s*\d+,\d+)+\s*\]")
+_DOTTED_KEY = re.compile(r"""(?:\.[ \t]*+[\w"'-]++[ \t]*+){100}""")
+_JSON_TOKEN = re.compile(r'("(?:[^"\\]|\\.)*+")(\s*:)?|[{}]')
 
 
 def read_parameter_table(
@@ -79,14 +86,6 @@ def _takes_numbers(name: str, value: str, numeric: Collection[str] | None) -> bo
     if numeric is None:
         return bool(_NUMERAL.fullmatch(value.strip("[]").replace(";", "")))
     return name.partition(".")[0] in numeric
-
-
-MAX_BYTES = 1_000_000
-MAX_NESTING = 20
-
-_COMMA_LIST = re.compile(r"\[\s*\d+,\d+(?:(?:,\s|;)\s*\d+,\d+)+\s*\]")
-_DOTTED_KEY = re.compile(r"""(?:\.[ \t]*+[\w"'-]++[ \t]*+){100}""")
-_JSON_TOKEN = re.compile(r'("(?:[^"\\]|\\.)*+")(\s*:)?|[{}]')
 
 
 def read_parameters(

@@ -22,6 +22,32 @@ from derivations.files.messages import shortened, warn, warn_of_each, warn_simil
 from derivations.files.numbers import SpillWatch, checked_mark, settle_decimal_mark
 from derivations.files.text import ZIP, decode, read_bytes
 
+__all__ = [
+    "MAX_BYTES",
+    "MAX_LINES_ABOVE_HEADER",
+    "MAX_ROWS",
+    "SUFFIXES",
+    "Column",
+    "ReadOptions",
+    "Table",
+    "TableRow",
+    "read_rows",
+    "read_table",
+    "refuse_dates",
+    "warn_similar_names",
+]  # fmt: skip
+
+MAX_BYTES = 100_000_000
+SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+
+_PLAIN_NUMBER = re.compile(r"(?:[0-9]*+[.,])?[0-9]++(?:[eE][+-]?[0-9]+)?")
+# What a spreadsheet makes of 1/8, and would pass for arithmetic.
+_MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
+_DATE = re.compile(
+    rf"\d\d?-{_MONTH}(?:-\d+)?|{_MONTH}-\d+|\d{{4}}-\d\d-\d\d"
+    r"|(?:[0-2]?\d|3[01])([/-])(?:[0-2]?\d|3[01])\1(?:19|20)\d\d|0\d/\d\d/\d\d"
+)
+
 
 class Body:
     """The lines below a header. `numeric` holds the places of the columns of numbers."""
@@ -124,33 +150,6 @@ def refuse_unreadable(where: str, found: dict[str, str]) -> None:
     for name, cell in found.items():
         if isinstance(cell, Unreadable):
             raise InputError(f"{where}: the cell {name!r} {cell}")
-
-
-__all__ = [
-    "MAX_BYTES",
-    "MAX_LINES_ABOVE_HEADER",
-    "MAX_ROWS",
-    "SUFFIXES",
-    "Column",
-    "ReadOptions",
-    "Table",
-    "TableRow",
-    "read_rows",
-    "read_table",
-    "refuse_dates",
-    "warn_similar_names",
-]  # fmt: skip
-
-MAX_BYTES = 100_000_000
-SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
-
-_PLAIN_NUMBER = re.compile(r"(?:[0-9]*+[.,])?[0-9]++(?:[eE][+-]?[0-9]+)?")
-# What a spreadsheet makes of 1/8, and would pass for arithmetic.
-_MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
-_DATE = re.compile(
-    rf"\d\d?-{_MONTH}(?:-\d+)?|{_MONTH}-\d+|\d{{4}}-\d\d-\d\d"
-    r"|(?:[0-2]?\d|3[01])([/-])(?:[0-2]?\d|3[01])\1(?:19|20)\d\d|0\d/\d\d/\d\d"
-)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,9 @@ from derivations.files import ReadOptions
 from derivations.network.model import Network, probability
 from derivations.network.reading import read_network
 
+# These stand in for the flags of the same name, so they serve only where the file gives nothing.
+DEFAULTS = ("link_availability", "node_availability")
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -82,10 +85,6 @@ def by_name(
 
 def _listed(words: Sequence[str] | None) -> list[str]:
     return [words] if isinstance(words, str) else list(words or ())
-
-
-# These stand in for the flags of the same name, so they serve only where the file gives nothing.
-DEFAULTS = ("link_availability", "node_availability")
 
 
 def with_values(

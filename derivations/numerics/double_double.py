@@ -3,7 +3,8 @@
 The mean life of a hundred redundant units is far beyond the range of a double, and a hundred
 thousand roundings in a row would cost a double its twelfth digit. An array has a row a number.
 
-Nothing cancels, so a sum of k products is off by less than a share k · `ROUNDING` of itself.
+The functions on whole arrays, from `sums` on, take numbers that are not negative. Nothing cancels
+there, so a sum of k products has a relative error below k · `ROUNDING`.
 """
 
 import math
@@ -23,6 +24,10 @@ ZERO = (0.0, 0.0, -(2.0**50))
 # second lies 106 bits below that.
 _KEPT_BITS = 160
 _HALVINGS = np.append(0.5 ** np.arange(300), 0.0)
+
+# A product and a sum each lose less than 10 · 2⁻¹⁰⁶, and a number that was read less than 2⁻¹⁰⁵.
+ROUNDING = 2.0**-101
+ONE = np.array([[1.0, 0.0, 0.0]])
 
 
 def from_intervals(numbers: Iterable[Any]) -> Any:
@@ -136,11 +141,6 @@ def inverse(x: DoubleDouble) -> DoubleDouble:
         return ZERO
     high = 1 / x[0]
     return high, high * (_fused(-high, x[0], 1.0) - high * x[1]), -x[2]  # type: ignore[call-arg]
-
-
-# A product and a sum each lose less than 10 · 2⁻¹⁰⁶, and a number that was read less than 2⁻¹⁰⁵.
-ROUNDING = 2.0**-101
-ONE = np.array([[1.0, 0.0, 0.0]])
 
 
 def sums(groups: Any, count: int, a: Any, in_a: Any = None, b: Any = ONE, in_b: Any = 0) -> Any:

@@ -1,4 +1,8 @@
-"""flint's intervals, and repeating work with more bits until a result has the digits wanted."""
+"""Into and out of flint's intervals, and raising the precision until a result has enough digits.
+
+An interval encloses the true value, so its width shows how many digits are right. Its exponent has
+no bounds.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
@@ -8,6 +12,12 @@ from flint import arb, fmpq
 
 from derivations.numerics.big_float import BigFloat
 from derivations.numerics.precision import precision
+
+TWELVE_DIGITS = 43  # bits
+MAX_BITS = 16_384
+_SPARE_BITS = 85
+
+Key = TypeVar("Key")
 
 
 def ball(number: Fraction | int) -> Any:
@@ -39,13 +49,6 @@ def as_array(numbers: list[Any]) -> Any:
     if all(as_mpf(numbers[k]).fits_double for k in doubtful):
         return doubles
     return np.fromiter((BigFloat("nan") if x is None else as_mpf(x) for x in numbers), object)
-
-
-TWELVE_DIGITS = 43  # bits
-MAX_BITS = 16_384
-_SPARE_BITS = 85
-
-Key = TypeVar("Key")
 
 
 class Finding(NamedTuple):

@@ -42,7 +42,10 @@ _held = _PerThread()
 
 
 class HoldInterrupts:
-    """In this context a signal's handler runs as usual, but what it raises waits for the end."""
+    """Holds Ctrl-C back while code runs that an exception would break.
+
+    In this context a signal's handler runs as usual, but what it raises waits for the end.
+    """
 
     _holding = False
 

@@ -1,7 +1,10 @@
 """A small chain solved the textbook way, with which the notebooks check the library's solvers.
 
 `rows[state][target]` is the probability of a step that survives; what a row lacks of 1 is its
-chance to fail. These are plain LU solves that subtract, so give mpmath plenty of digits.
+chance to fail. The functions that take such rows are plain LU solves that subtract, so give mpmath
+plenty of digits.
+
+`tabulate` and `SmallChain` put a notebook's own formulas into numbers, for the same comparison.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -19,6 +22,9 @@ from numpy.typing import NDArray
 from derivations.numerics.precision import precision
 
 Rows = Mapping[Any, Mapping[Any, Any]]
+
+Array = NDArray[np.object_]
+Values = Mapping[Any, Any]
 
 
 def stationary_law(rows: Rows) -> dict[Hashable, Any]:
@@ -50,10 +56,6 @@ def _solve(matrix: list[list[Any]], right: list[Any]) -> list[Any]:
         column = converted([[entry] for entry in right])
         solution = converted(matrix).solve(column, algorithm="approx")
         return [mpmath.mpf(entry.mid()) for entry in solution.entries()]
-
-
-Array = NDArray[np.object_]
-Values = Mapping[Any, Any]
 
 
 def enough_digits(*designs: Any) -> AbstractContextManager[None]:

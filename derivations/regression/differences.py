@@ -1,4 +1,7 @@
-"""What differs between the recorded and the fresh, but for another processor's last digits."""
+"""What differs between the recorded and the fresh, as lines of text. No line means no difference.
+
+The comparisons forgive another processor's last digits, and nothing else.
+"""
 
 import base64
 import io
@@ -23,6 +26,11 @@ RELATIVE_NOISE = 2e-11
 SHADE_NOISE = 24
 
 _DECIMAL = re.compile(r"(\d+\.\d+(?:e[+-]?\d+)?|\d+e[+-]?\d+)")
+
+_SHOWN = 4  # differing lines of one text
+_WIDTH = 100  # characters of one line
+_ADDRESS = re.compile(r"(?<= at 0x)[0-9a-fA-F]+(?=>)")
+_WIDGET = "application/vnd.jupyter.widget-view+json"  # holds only a random name
 
 
 def same_text(old: str, new: str) -> bool:
@@ -58,12 +66,6 @@ def _pixels(content: bytes) -> Any:
     else:
         picture = Image.open(io.BytesIO(content))
     return np.asarray(picture.convert("RGBA"), dtype=np.int16)
-
-
-_SHOWN = 4  # differing lines of one text
-_WIDTH = 100  # characters of one line
-_ADDRESS = re.compile(r"(?<= at 0x)[0-9a-fA-F]+(?=>)")
-_WIDGET = "application/vnd.jupyter.widget-view+json"  # holds only a random name
 
 
 def of_outputs(recorded: Sequence[Any], fresh: Sequence[Any]) -> list[str]:

@@ -1,4 +1,7 @@
-"""The notebooks and their parameters, read without running anything."""
+"""The notebooks and their parameters, read without running anything.
+
+`copy_without_example` trims a notebook of its worked example, so that it is about one model only.
+"""
 
 import ast
 import itertools
@@ -20,6 +23,8 @@ HOW_TO_TAG = (
     'Put the defaults, such as "rate = 0.001", in one cell and tag it "parameters". In JupyterLab: '
     "select the cell, open the Property Inspector (the gears), then Common Tools and Add Tag."
 )
+
+EXAMPLE_TAG = "example"
 
 
 @dataclass(frozen=True)
@@ -227,9 +232,6 @@ def _kind(path: Path, declaration: ast.keyword) -> Kind:
         raise InputError(
             f"{path}: declare {declaration.arg} with plain values, as in Real(at_least=0)"
         ) from None
-
-
-EXAMPLE_TAG = "example"
 
 
 def copy_without_example(source: Path, target: Path, title: str) -> None:

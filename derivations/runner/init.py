@@ -1,6 +1,7 @@
 """`derive init`: an editable copy of the notebooks and examples, and a workflow that checks it.
 
-We are on no package index, where anybody could take our name, so the user's folder carries us.
+The GitHub workflow installs this package from a wheel that is written into the user's folder. The
+package is on no index, where anybody could take its name.
 """
 
 import base64
@@ -52,6 +53,9 @@ jobs:
       - run: derive check .
 """
 
+# What a run or a compiled paper leaves in a checkout.
+_LEFTOVERS = (".*", "__pycache__", "results", "*.aux", "*.bbl", "*.blg", "*.log", "*.pdf")
+
 
 def workflow_files(package: Mapping[str, Path]) -> dict[str, bytes]:
     """The content of each file, by its place. `package` holds ours, by their place in a wheel."""
@@ -83,10 +87,6 @@ def _wheel(stem: str, package: Mapping[str, Path]) -> bytes:
 
 def _hash(content: bytes) -> str:
     return base64.urlsafe_b64encode(hashlib.sha256(content).digest()).rstrip(b"=").decode()
-
-
-# What a run or a compiled paper leaves in a checkout.
-_LEFTOVERS = (".*", "__pycache__", "results", "*.aux", "*.bbl", "*.blg", "*.log", "*.pdf")
 
 
 def copy_collection(folder: Path) -> tuple[list[Path], list[Path]]:

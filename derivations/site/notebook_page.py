@@ -21,6 +21,14 @@ from derivations.site.sources import Source
 
 _FORMATS = {"pdf": "PDF", "svg": "SVG", "png": "PNG", "csv": "Data (CSV)"}
 
+# Furo's own list needs a wider screen than is left beside the code, and it asks for this class.
+_CONTENTS = """```{contents}
+:local:
+:depth: 1
+:backlinks: none
+:class: this-will-duplicate-information-and-it-is-still-useful-here
+```"""
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -81,15 +89,6 @@ def figure_name(output: Any) -> str:
     """The name under which an output records a figure, if it does."""
     record = output.get("data", {}).get(RECORD, {})
     return str(record["name"]) if record.get("kind") == "figure" else ""
-
-
-# Furo's own list needs a wider screen than is left beside the code, and it asks for this class.
-_CONTENTS = """```{contents}
-:local:
-:depth: 1
-:backlinks: none
-:class: this-will-duplicate-information-and-it-is-still-useful-here
-```"""
 
 
 def for_reading(source: Source) -> Any:

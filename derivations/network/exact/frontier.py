@@ -1,11 +1,12 @@
 """The frontier sweep: decide one link at a time, and merge the cases that have the same future.
 
-So a risk doubles the states only while the frontier passes it.
-
 The frontier is the set of nodes that touch both decided and undecided links. All that the rest of
 the network can see of the past is how those nodes are connected: a state. A `FrontierSweep` yields,
 step by step, where each state goes. Probabilities, polynomials and importances are sums over these
 layers.
+
+A shared risk is decided before its first link, and forgotten after its last. So it doubles the
+states only while the frontier passes it.
 """
 
 import sys
@@ -24,6 +25,23 @@ from derivations.network.exact.frontier_states import CONNECTED, FAILED
 from derivations.network.exact.plan import Plan
 from derivations.network.exact.series_parallel import Part, members
 from derivations.numerics import TooLarge
+
+MEMORY_LIMIT = 2e9
+Progress = Callable[[int, int, int], None]  # steps done, steps in all, states in this layer
+
+_COMPILED = "derivations.network.exact.frontier_numba"
+_COMPILED_ROWS = "derivations.network.exact.wide_frontier_numba"
+_ROW_BITS = 32
+_STATES_BEFORE_COMPILING = 150_000  # Python needs about as long for these as Numba needs to load
+_STATES_BEFORE_FORECAST = 10_000
+_INTERPRETER_BYTES = 250e6
+_MOST_STATES = 2**29  # so that 32 bits can index their successors
+_RISK_BYTES = 200
+_BLOCK = 1024
+_FEW_STATES = 16  # are quicker in a list than by a call of compiled code
+
+# The states that Python has expanded in this process, by the module that would be quicker.
+_interpreted = Counter[str]()
 
 
 class RiskStates:
@@ -65,24 +83,6 @@ class RiskStates:
         self.inner, self.case = np.divmod(distinct[2:] - 2, len(cases))
         self.cases = cases
         return children[2:].reshape(2, -1).astype(np.int32)
-
-
-MEMORY_LIMIT = 2e9
-Progress = Callable[[int, int, int], None]  # steps done, steps in all, states in this layer
-
-_COMPILED = "derivations.network.exact.frontier_numba"
-_COMPILED_ROWS = "derivations.network.exact.wide_frontier_numba"
-_ROW_BITS = 32
-_STATES_BEFORE_COMPILING = 150_000  # Python needs about as long for these as Numba needs to load
-_STATES_BEFORE_FORECAST = 10_000
-_INTERPRETER_BYTES = 250e6
-_MOST_STATES = 2**29  # so that 32 bits can index their successors
-_RISK_BYTES = 200
-_BLOCK = 1024
-_FEW_STATES = 16  # are quicker in a list than by a call of compiled code
-
-# The states that Python has expanded in this process, by the module that would be quicker.
-_interpreted = Counter[str]()
 
 
 def room_within(memory_limit: float) -> float:

@@ -1,18 +1,17 @@
 """The states of a sweep: which frontier nodes are connected, or who reaches whom.
 
-Each slot has a field of bits. Of the nodes in a connected block, the one that stays longest on the
+In an undirected network, a state is a partition of the frontier, packed into one integer. Each
+slot has a field of bits. Of the nodes in a connected block, the one that stays longest on the
 frontier is its head, and the others' fields hold the head's slot. The head's own field holds its
 slot too, or all ones if the block has a terminal. A failed node's field is all ones but the lowest.
-So each partition has one spelling, and a block ends exactly when its head leaves.
+So each partition has one spelling, and a block ends exactly when its head leaves. `successors`
+states the rules for these integers: Python runs it as it is, and Numba compiles it.
 
-`successors` is the only statement of the rules: Python runs it as it is, and Numba compiles it.
-
-A state is `(reached, matrix, needs)`. `reached` has a bit for each slot that the root reaches.
-`matrix` has a row of bits for each slot: the other slots, not yet reached, to which it leads.
-`needs` has an entry for each terminal still to be reached: the rows that lead to it.
-
-A node's row is forgotten after its last incoming link, and its column after its last outgoing one,
-so that more states become equal. A failed node has neither.
+In a directed network, a state is `(reached, matrix, needs)`, and `transitions` gives the rules.
+`reached` has a bit for each slot that the root reaches. `matrix` has a row of bits for each slot:
+the other slots, not yet reached, to which it leads. `needs` has an entry for each terminal still to
+be reached: the rows that lead to it. A node's row is forgotten after its last incoming link, and
+its column after its last outgoing one, so that more states become equal. A failed node has neither.
 """
 
 from collections.abc import Callable, Iterator
@@ -25,6 +24,10 @@ FAILED, CONNECTED = -2, -1
 WORD_BITS = 60
 
 Rule = tuple[int, int, int, int, int, int, int, int, int, int]
+
+# Of a directed sweep.
+State = tuple[int, int, tuple[int, ...]]
+START: State = (0, 0, ())
 
 
 def field_bits(plan: Plan) -> int:
@@ -91,10 +94,6 @@ def successors(state: int, rule: Rule, stay: list[int]) -> tuple[int, int]:
         if up != CONNECTED:
             up = FAILED if fields_equal(up, mark, bits, ones) & leaving else up & ~leaving
     return (up if certain else down), up
-
-
-State = tuple[int, int, tuple[int, ...]]
-START: State = (0, 0, ())
 
 
 class _DirectedStep(NamedTuple):

@@ -1,6 +1,6 @@
 """The inner loop of a large sweep whose states need more than a word. Importing this loads Numba.
 
-A state is a row of small integers, with the same meaning as in `partitions` or `reachability`.
+A state is a row of small integers, with the same meaning as in `frontier_states`.
 Successors appear in the same order as there, so the sums agree to the last bit.
 
 - Undirected: the field of each slot.
@@ -20,7 +20,7 @@ _OPEN = 0
 
 
 def expand_partitions(states: Any, rule: frontier_states.Rule, stay: list[int]) -> tuple[Any, Any]:
-    """As `compiled.expand`, for states that are rows or still integers."""
+    """As `frontier_numba.expand`, for states that are rows or still integers."""
     bits, mark, dead, ones, a, b, entering, leaving, all_entered, certain = rule
     size = len(stay)
     if isinstance(states, list):
@@ -103,7 +103,10 @@ def _expand(states: Any, directed: bool, numbers: Any, masks: Any) -> tuple[Any,
 
 @inlined
 def _merge(state: Any, works: bool, numbers: Any, masks: Any) -> int:
-    """One branch of `partitions.successors`, in place. `masks`: in use, entering, leaving, stay."""
+    """One branch of `frontier_states.successors`, in place.
+
+    `masks`: in use, entering, leaving, stay.
+    """
     a, b, all_entered, mark, dead = numbers[0], numbers[1], numbers[2], numbers[4], numbers[5]
     state[a] |= masks[1, a]
     state[b] |= masks[1, b]
@@ -134,7 +137,10 @@ def _merge(state: Any, works: bool, numbers: Any, masks: Any) -> int:
 
 @inlined
 def _reach(state: Any, works: bool, numbers: Any, masks: Any) -> int:
-    """One branch of `reachability`'s rule, in place. `masks`: what enters, and what is kept."""
+    """One branch of a rule of `frontier_states.transitions`, in place.
+
+    `masks`: what enters, and what is kept.
+    """
     source, target, first_need = numbers[0], numbers[1], 1 + numbers[5]
     for at in range(first_need):
         state[at] |= masks[0, at]

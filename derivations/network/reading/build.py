@@ -21,6 +21,10 @@ from derivations.network.reading.switches import direct_links, left_out, risks_o
 from derivations.network.reading.unused import warn_of_unused
 from derivations.network.repairs import with_repair_times
 
+_EARTH_RADIUS = 6371  # km
+
+Point = tuple[float, float]
+
 
 def name_nodes(graph: GraphFile) -> bool:
     """Put the names in the nodes' labels and the links' ends. Returns whether ids count too."""
@@ -85,11 +89,6 @@ def _names(graph: GraphFile, labels: dict[str, str]) -> tuple[dict[str, str], bo
         key, name = next(iter(clashing.items()))
         graph.notes.append(f"{name!r} means the node with that id; the label is {names[key]!r}")
     return names, True
-
-
-_EARTH_RADIUS = 6371  # km
-
-Point = tuple[float, float]
 
 
 class Places:

@@ -121,7 +121,10 @@ class XmlReader:
 
 
 class GraphML(XmlReader):
-    """Nested graphs are read as one, and the nodes that hold them as groups."""
+    """GraphML, with the labels, places and arrowheads that yEd keeps in its drawing.
+
+    Nested graphs are read as one, and the nodes that hold them as groups.
+    """
 
     FORMAT = "GraphML"
     OPAQUE = ("data", "default", "desc")
@@ -199,11 +202,12 @@ def _middle(box: dict[str, str]) -> tuple[float, float] | None:
     return x + width / 2, y + height / 2
 
 
+# The attributes by which a GEXF graph changes over time.
 _TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
 
 
 class Gexf(XmlReader):
-    """A node that holds others, or that they name as their parent, is a group."""
+    """Gephi's format. A node that holds others, or that they name as their parent, is a group."""
 
     FORMAT = "GEXF"
 
@@ -264,7 +268,7 @@ class Gexf(XmlReader):
 
 
 class Xgmml(XmlReader):
-    """A node that holds a graph is a group."""
+    """Cytoscape's format. A node that holds a graph is a group."""
 
     FORMAT = "XGMML"
 

@@ -1,4 +1,7 @@
-"""Drawings of a multiring, and the values that they sweep. Schematics are measured in inches."""
+"""Drawings of a multiring, and the values that they sweep.
+
+Those values are the paper's, moved to follow the reader's. Schematics are measured in inches.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -18,6 +21,11 @@ from derivations.report.charts.sketch import arrow, box, label, sketch, wire
 
 # Below this, the best terminal count would overflow an axis.
 LEAST_CHANCE = 1e-100
+
+_CENTRE = np.array([style.COLUMN_WIDTH / 2, 1.1])
+_RADII = (0.66, 0.8)
+_STATION_RADIUS = 0.17
+_LINEAR_SPAN = 7
 
 
 def chances_around(choices: Sequence[Any], yours: Any) -> list[Any]:
@@ -56,12 +64,6 @@ def exponent_slider(low: int, high: int, yours: Any) -> tuple[float, tuple[float
     """The start and the range of a slider for log₁₀ of a probability. Zero starts at `low`."""
     start = math.log10(max(float(yours), LEAST_CHANCE)) if yours else low
     return start, (min(low, math.floor(start)), max(high, start), 0.25)
-
-
-_CENTRE = np.array([style.COLUMN_WIDTH / 2, 1.1])
-_RADII = (0.66, 0.8)
-_STATION_RADIUS = 0.17
-_LINEAR_SPAN = 7
 
 
 def system() -> Chart:

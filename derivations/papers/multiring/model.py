@@ -1,4 +1,7 @@
-"""The effective terminal count N. All arguments may be arrays, which broadcast."""
+"""The effective terminal count N, and the checks of the counts and probabilities that it takes.
+
+All arguments may be arrays, which broadcast.
+"""
 
 import math
 from typing import Any

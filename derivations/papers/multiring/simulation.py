@@ -1,9 +1,9 @@
 """One multiring, and several on a backbone, played out component by component, with no formula.
 
-Station 0 is the supervisor. A `scheme` is "none", "bypass" or "loopback"; the last is bypass on two
-counter-rotating rings that fold into one when both are broken.
-
 Station 0 of each multiring is its supervisor. That of group i is also station i of the backbone.
+
+A `scheme` is "none", "bypass" or "loopback"; the last is bypass on two counter-rotating rings that
+fold into one when both are broken.
 """
 
 from collections import defaultdict
@@ -23,6 +23,8 @@ Scheme = Literal["none", "bypass", "loopback"]
 _GOOD, _BYPASSABLE, _CATASTROPHIC = range(3)
 _MOST_ENUMERATED_PROCESSORS = 12
 _DRAWS_AT_ONCE = 1_000_000
+
+Links = frozenset[tuple[int, int]]
 
 
 def enumerate_states(
@@ -108,9 +110,6 @@ def _linked(processors: NDArray[Any], source: NDArray[Any], scheme: Scheme) -> N
         on_fold = (clockwise | anticlockwise) & whole[:, :1] & good.any(axis=1)
         linked |= on_fold & (broken.all(axis=1) & on_fold[:, 0] & on_fold[state, source])[:, None]
     return np.asarray(linked)
-
-
-Links = frozenset[tuple[int, int]]
 
 
 def enumerate_groups(

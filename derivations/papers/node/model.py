@@ -1,4 +1,8 @@
-"""The node in numbers: its probability of being ready by two routes, and its settling time."""
+"""The node in numbers: its probability of being ready by two routes, and its settling time.
+
+`ready_probability` is the formula that the notebook derives. `matrix_exponential` checks it by a
+route that uses no poles and no residues.
+"""
 
 from fractions import Fraction
 from typing import Any
@@ -11,6 +15,8 @@ from derivations.files import exact
 from derivations.numerics.precision import precision
 from derivations.papers.node.printed import t
 from derivations.results import WORKING_DIGITS
+
+_DIGITS = 20  # of the settling time
 
 
 def ready_probability(
@@ -75,9 +81,6 @@ def matrix_exponential(exponent: sp.Matrix) -> Any:
     digits = WORKING_DIGITS + sum(len(str(entry)) for entry in exponent)
     with precision(digits=digits):
         return mpmath.expm(mpmath.matrix(exponent.evalf(digits).tolist()))
-
-
-_DIGITS = 20
 
 
 def settling_time(gap: sp.Expr, poles: tuple[sp.Expr, sp.Expr], tolerance: Any) -> sp.Expr:

@@ -1,4 +1,8 @@
-"""The one way to draw a network, on axes whose unit is the inch."""
+"""The one way to draw a network.
+
+`network_diagram` lays out the page. A `Sketch` draws the links, nodes and names, on axes whose unit
+is the inch.
+"""
 
 import itertools
 import math
@@ -21,6 +25,19 @@ _MOST_CURVED = 300
 _MOST_LARGE = 8  # terminals
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 _LEADERS = (0, 0.1, 0.2, 0.35)  # how far a name may stand off, on a line to its node
+
+_MARGIN = 0.3  # inches
+_NAME_MARGIN = 0.52  # leaves room for a name beside the outermost nodes
+_SLIM_MARGIN = 0.08
+_TALLEST = 3.4
+_TALLEST_WITH_DETAIL = 2.2
+_DETAIL = np.array([style.COLUMN_WIDTH - 2 * _SLIM_MARGIN, 2.1])
+_SCALE_HEIGHT = 0.55
+_MOST_NUMBERED = 40  # nodes that can hold a short name inside
+_MOST_NAMED = 24  # with more nodes, only the terminals and the heaviest links' ends are named
+_HEAVIEST = 4
+_LIGHT = 0.05  # of the greatest weight
+_PLAIN = "#777777"
 
 
 @dataclass(frozen=True)
@@ -157,20 +174,6 @@ class Sketch:
                 axes.plot(*leader[[0, -1]].T, "-", color=style.INK, linewidth=0.3, zorder=3.5)
                 filled = np.vstack([filled, np.repeat(leader, 5, axis=0)])
             obstacles, costs = np.vstack([obstacles, filled]), np.append(costs, [1] * len(filled))
-
-
-_MARGIN = 0.3  # inches
-_NAME_MARGIN = 0.52  # leaves room for a name beside the outermost nodes
-_SLIM_MARGIN = 0.08
-_TALLEST = 3.4
-_TALLEST_WITH_DETAIL = 2.2
-_DETAIL = np.array([style.COLUMN_WIDTH - 2 * _SLIM_MARGIN, 2.1])
-_SCALE_HEIGHT = 0.55
-_MOST_NUMBERED = 40  # nodes that can hold a short name inside
-_MOST_NAMED = 24  # with more nodes, only the terminals and the heaviest links' ends are named
-_HEAVIEST = 4
-_LIGHT = 0.05  # of the greatest weight
-_PLAIN = "#777777"
 
 
 def network_diagram(

@@ -14,6 +14,9 @@ from derivations.latex import latex_number
 from derivations.report.charts import style
 from derivations.report.charts.ranges import mark
 
+_MARKERS = "os^Dv"
+_MOST_TICKS, _MOST_LINEAR = 12, 25
+
 
 @dataclass(frozen=True)
 class Chart(Displayable):
@@ -177,10 +180,6 @@ def label_by_powers(axis: Any) -> None:
 def literal(text: str) -> str:
     """`text` as a label that matplotlib does not read as math."""
     return text.replace("$", r"\$")
-
-
-_MARKERS = "os^Dv"
-_MOST_TICKS, _MOST_LINEAR = 12, 25
 
 
 def counts_up_to(last: int, *yours: int) -> list[int]:

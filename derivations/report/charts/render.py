@@ -19,6 +19,13 @@ _COLOURS = {
     "Collection": ("facecolor", "edgecolor", "hatchcolor"),
 }
 
+# No date and no version number, so that the same figure is the same bytes.
+_METADATA: dict[str, dict[str, Any]] = {
+    "png": {"Software": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+    "svg": {"Date": None, "Creator": None},
+}
+
 
 def turn_grey(figure: Any) -> None:
     """Replace each colour in a matplotlib figure by the grey that is as light."""
@@ -63,14 +70,6 @@ def _grey(colours: Any) -> Any:
     greys = np.array(colours, dtype=float)
     greys[..., :3] = np.clip(greys[..., :3] @ _LUMA, 0, 1)[..., None]
     return greys
-
-
-# No date and no version number, so that the same figure is the same bytes.
-_METADATA: dict[str, dict[str, Any]] = {
-    "png": {"Software": None},
-    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
-    "svg": {"Date": None, "Creator": None},
-}
 
 
 class StyledFigure:

@@ -1,4 +1,7 @@
-"""Where a diagram's states, arrows and labels stand. Points are complex numbers, in inches.
+"""Where a diagram's states, arrows and labels stand.
+
+`clearest` chooses among arrangements of the states. `Routes` leads the arrows round the states, and
+finds each label a free place.
 
 Lengths are in inches. A point is a complex number, and so is a size: width + height·i.
 """
@@ -23,6 +26,14 @@ _CELL = 0.03  # arrows in neighbouring cells of this size touch
 _LABEL_GAP = 0.1  # the least from an arrow to the middle of its label
 _ALONG = (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.1, 0.9)
 _AROUND = np.add.outer([-1, 0, 1], [-1j, 0, 1j]).ravel()
+
+Centres = dict[Any, complex]
+
+_ARROW = 0.34  # the least room between two states
+_SPREADS = (1.2, 1.5, 2, 2.6, 3.4, 4.5, 6)
+_MOST_SKIPS = 4
+_FEW_ARROWS = 20  # With more, there is time to spread out only the most promising arrangement.
+_GOOD_ENOUGH = 25  # a cost that leaves room for two detours
 
 
 @dataclass(frozen=True)
@@ -152,15 +163,6 @@ def curve(controls: list[complex]) -> Any:
     degree = len(controls) - 1
     t = np.linspace(0, 1, 2 * min(int(20 * abs(np.diff(controls)).sum()), 80) + 5)
     return sum(comb(degree, k) * t**k * (1 - t) ** (degree - k) * p for k, p in enumerate(controls))
-
-
-Centres = dict[Any, complex]
-
-_ARROW = 0.34  # the least room between two states
-_SPREADS = (1.2, 1.5, 2, 2.6, 3.4, 4.5, 6)
-_MOST_SKIPS = 4
-_FEW_ARROWS = 20  # With more, there is time to spread out only the most promising arrangement.
-_GOOD_ENOUGH = 25  # a cost that leaves room for two detours
 
 
 def clearest(

@@ -22,6 +22,9 @@ from derivations.papers.arbiters.durations import TimeToMalfunction
 from derivations.papers.arbiters.requests import real, requests, silent
 from derivations.results import WORKING_DIGITS
 
+# With fewer malfunctions a cycle than this, the time to one is exponential to all digits.
+_NEGLIGIBLE = 1e-40
+
 
 class Ending(NamedTuple):
     """One way in which a cycle ends: the grant stops at `cell`, counted from 0."""
@@ -84,10 +87,6 @@ def _around_grant(chain: DaisyChain, cell: int) -> tuple[Any, Any, Any]:
     race = silent(rate, real(grant - chain.setup_time)) * in_window
     late = silent(rate, real(grant + chain.hold_time))
     return race, race * real((1 - chain.malfunction) / 2), late
-
-
-# With fewer malfunctions a cycle than this, the time to one is exponential to all digits.
-_NEGLIGIBLE = 1e-40
 
 
 def mtbf(chain: DaisyChain) -> mpmath.mpf:

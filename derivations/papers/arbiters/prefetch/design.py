@@ -15,6 +15,10 @@ _READING_KINDS = {
     "idle_race_weight": Real(at_least=0, at_most=1),
 }
 
+_MAY_BE_ZERO = ("setup_time", "hold_time")
+
+MAX_CELLS = 8  # RDA has n·2ⁿ⁻¹ + 1 states
+
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
@@ -43,9 +47,6 @@ class Reading:
 
 OURS = Reading()
 THESIS = Reading(waits_for_fall=True, timed_from_onset=True)
-
-
-_MAY_BE_ZERO = ("setup_time", "hold_time")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,8 +155,6 @@ def require(owner: str, inequality: str, smaller: Fraction, larger: Fraction) ->
         found = f"{format_value(smaller)} > {format_value(larger)} ns"
         raise InputError(f"the model of {owner} needs {inequality}, but {found}")
 
-
-MAX_CELLS = 8  # RDA has n·2ⁿ⁻¹ + 1 states
 
 _TIMINGS: dict[str, Any] = {
     "BDA": DaisyTiming,

@@ -19,6 +19,10 @@ from derivations.report.charts.sketch import BOX_HEIGHT, arrow, box, label, sket
 
 _MOST_ORDERS = 28  # on one axis, before the familiar times beside it collide
 
+_SERVICE = 200  # ns, where no timing is given
+_LONGEST_SERVICE = 10  # times the delay beside it
+_LINES = {"1": 1.25, "2": 0.95, "n": 0.65}  # heights, in inches
+
 
 def request_rates(daisy: DaisyTiming, independent: IndependentTiming, yours: Any) -> list[float]:
     """From rare requests to saturation at these timings, and as far as `yours`.
@@ -105,16 +109,6 @@ def _runs(rates: Any, values: Sequence[Any]) -> Iterator[tuple[Any, float, float
         width = len(list(run))
         yield value, rates[first], rates[min(first + width, len(rates) - 1)], width
         first += width
-
-
-__all__ = [
-    "best_design", "daisy_chain_diagram", "daisy_chain_timing", "independent_diagram",
-    "independent_timing", "polling_diagram", "polling_timing", "request_rates", "tall_curves",
-]  # fmt: skip
-
-_SERVICE = 200  # ns, where no timing is given
-_LONGEST_SERVICE = 10  # times the delay beside it
-_LINES = {"1": 1.25, "2": 0.95, "n": 0.65}  # heights, in inches
 
 
 def daisy_chain_diagram() -> Chart:

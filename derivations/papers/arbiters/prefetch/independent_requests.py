@@ -1,10 +1,11 @@
 """The basic and the prefetching independent-request arbiter, BIA and RIA.
 
-The onset leaves the time d of the service. It is negative if the service ends inside the window,
-and such a race has no shield. The density of d and the chance to outlast d are both sums of
-exponentials between known limits, so their product has an exact integral.
-
 The devices are alike and have no order, so a state only counts those that wait.
+
+`charge_races` times each of RIA's races (II) from its onset: the second request, as section 3.3.3
+has it. The onset leaves the time d of the service. That is negative if the service ends inside the
+window, and such a race has no shield. The density of d and the chance to outlast d are both sums of
+exponentials between known limits, so their product has an exact integral.
 """
 
 from functools import cache

@@ -1,6 +1,8 @@
-"""The mean time between malfunctions of each design, a central polling arbiter among them.
+"""The mean time between malfunctions of each design, and the model of the polling arbiter.
 
-It is built from the daisy chain's parts: a poll takes T_p, and a service adds T_A + T₀.
+That is a central arbiter that polls the devices in turn, without pause. It is built from the daisy
+chain's parts: a poll takes T_p, and a service adds T_A + T₀. The models of the other designs are in
+`daisy_chain` and `independent_requests`.
 """
 
 from contextlib import suppress
@@ -29,6 +31,11 @@ from derivations.papers.arbiters.ring import Ring
 from derivations.results import WORKING_DIGITS
 
 PASSED, SERVED, DEFERRED = 1, 2, 3  # chapter 1's modes
+
+MAX_EXACT_STATES = 250
+
+# At W = 1 nothing survives a tie, so the conditioned chain is taken as the limit.
+_ALMOST_ONE = 1 - Fraction(1, 10**30)
 
 
 def as_ring(arbiter: Arbiter) -> Ring:
@@ -66,8 +73,6 @@ def polling_model(cells: int, rate: Any, malfunction: Any, timing: DaisyTiming) 
     return steps
 
 
-MAX_EXACT_STATES = 250
-
 _BUILDERS: dict[str, Any] = {
     "BDA": daisy_chain.basic,
     "RDA": daisy_chain.prefetching,
@@ -75,8 +80,6 @@ _BUILDERS: dict[str, Any] = {
     "RIA": independent_requests.prefetching,
     "polling": polling_model,
 }
-# At W = 1 nothing survives a tie, so the conditioned chain is taken as the limit.
-_ALMOST_ONE = 1 - Fraction(1, 10**30)
 
 
 def mtbf(arbiter: Arbiter) -> mpmath.mpf:

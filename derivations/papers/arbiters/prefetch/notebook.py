@@ -1,6 +1,7 @@
 """For notebook 06: its symbols, and a chain as lists of moves whose chances are formulas.
 
-Nothing here knows how an arbiter works, and the numeric models use none of it.
+This is bookkeeping: the notebook itself says how each arbiter works. The numeric models use none
+of it.
 """
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -13,7 +14,7 @@ import mpmath
 import sympy as sp
 
 from derivations.papers.arbiters.prefetch.design import Arbiter, DaisyTiming
-from derivations.papers.arbiters.prefetch.steps import IDLE
+from derivations.papers.arbiters.prefetch.steps import IDLE as IDLE  # for the notebook
 
 u, W, W_A, l1, l2 = sp.symbols("u W W_A l_1 l_2", positive=True)
 T0, T_A, T_D, T_p, T_su, T_h, t_M = sp.symbols("T_0 T_A T_D T_p T_su T_h t_M", positive=True)
@@ -22,6 +23,8 @@ Q = sp.Function("Q")
 
 DEVICES = (1, 2, 3)
 INDICES = (*DEVICES, "a", "b", "j")
+
+FAILS = "malfunction"
 
 
 def per_cell(name: str) -> dict[Any, Any]:
@@ -50,11 +53,6 @@ def numbers(arbiter: Arbiter) -> dict[Any, Any]:
     else:
         point |= {T_D: timing.decision_time, l1: timing.tail_factor, l2: timing.decay_rate}
     return {symbol: sp.S(number) for symbol, number in point.items()}
-
-
-__all__ = ["FAILS", "IDLE", "Move", "MoveLists", "listed", "subsets"]
-
-FAILS = "malfunction"
 
 
 class Move(NamedTuple):

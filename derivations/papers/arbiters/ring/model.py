@@ -1,6 +1,10 @@
 """The ring arbiter in numbers: a visit of the token, eq. (1.27), and the true time to fail.
 
-These have unbounded exponents, so that e^(−uτ) never underflows. Callers set their precision.
+The probabilities (1.2)–(1.15) of one visit to a cell are FLINT numbers. These have unbounded
+exponents, so that e^(−uτ) never underflows. Whoever calls `visits` sets their precision.
+
+The stationary law has a product form, which makes eq. (1.27) a sum of n terms. The true time to a
+malfunction needs all 3ⁿ states.
 """
 
 from dataclasses import replace
@@ -19,6 +23,8 @@ from derivations.papers.arbiters.durations import TimeToMalfunction
 from derivations.papers.arbiters.ring.design import Ring
 
 BITS = 192
+
+MAX_EXACT_CELLS = 7
 
 
 class Visit(NamedTuple):
@@ -232,9 +238,6 @@ def _minimum(ring: Ring, low: Any, middle: Any, high: Any) -> Any:
         old, at_old = (new, at_new) if at_rate * at_new < 0 else (old, at_old / 2)
         new, at_new = rate, at_rate
     return new
-
-
-MAX_EXACT_CELLS = 7
 
 
 def time_to_malfunction(ring: Ring) -> TimeToMalfunction:
