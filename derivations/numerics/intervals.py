@@ -4,6 +4,7 @@ An interval encloses the true value, so its width shows how many digits are righ
 no bounds.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
@@ -16,6 +17,7 @@ from derivations.numerics.precision import precision
 TWELVE_DIGITS = 43  # bits
 MAX_BITS = 16_384
 _SPARE_BITS = 85
+_LEAST_BITS = 128  # Fewer are hardly quicker.
 
 Key = TypeVar("Key")
 
@@ -73,6 +75,26 @@ def estimated_keys(found: Mapping[str, list[Finding]]) -> list[str]:
 def is_right(number: Any, bits: int) -> bool:
     """Whether an interval settles so many bits."""
     return bool(number.is_finite() and (number.is_exact() or number.rel_accuracy_bits() >= bits))
+
+
+def with_enough_bits(compute: Callable[[], arb], bits: int, most_bits: float = math.inf) -> arb:
+    """The interval that `compute` gives at a precision that doubles until so many `bits` are right.
+
+    It is for one cheap formula whose terms cancel; `refined` serves a solver with many results.
+    A value that cancels to exactly 0 never has a right bit. If that can happen, give `most_bits`:
+    at that precision the interval is returned however wide it is.
+
+    >>> tiny = with_enough_bits(lambda: ball(Fraction(1, 10**100)).exp() - 1, 53)
+    >>> float(tiny)
+    1e-100
+    """
+    working = max(2 * bits, _LEAST_BITS)
+    while True:
+        with precision(bits=working):
+            value = compute()
+        if is_right(value, bits) or working >= most_bits:
+            return value
+        working *= 2
 
 
 def refined(

@@ -4,18 +4,22 @@
 route that uses no poles and no residues.
 """
 
+import math
 from fractions import Fraction
 from typing import Any
 
 import mpmath
 import sympy as sp
+from flint import arb
 
 from derivations.errors import InputError
 from derivations.files import exact
+from derivations.numerics.intervals import as_mpf, ball, with_enough_bits
 from derivations.numerics.precision import precision
 from derivations.papers.node.printed import t
 from derivations.results import WORKING_DIGITS
 
+_WORKING_BITS = math.ceil(WORKING_DIGITS * math.log2(10))
 _DIGITS = 20  # of the settling time
 
 
@@ -61,19 +65,13 @@ def ready_probability(
 
 def _sum_of_decays(terms: list[tuple[Fraction, Fraction]]) -> Any:
     """The sum of c·exp(−x) over the pairs (c, x), with enough digits to outlast cancellation."""
-    for_exponents = max(int(x).bit_length() for _, x in terms) // 3
-    spare = 10
-    while True:
-        with precision(digits=WORKING_DIGITS + spare + for_exponents):
-            values = [_number(c) * mpmath.exp(-_number(x)) for c, x in terms]
-            total = sum(values)
-            if total * 10**spare >= max(map(abs, values)):
-                return total
-        spare *= 4
 
+    def total() -> arb:
+        return sum((ball(c) * ball(-x).exp() for c, x in terms), arb(0))
 
-def _number(fraction: Fraction) -> Any:
-    return mpmath.mpf(fraction.numerator) / fraction.denominator
+    interval = with_enough_bits(total, _WORKING_BITS)
+    with precision(digits=WORKING_DIGITS):
+        return mpmath.mpf(as_mpf(interval))
 
 
 def matrix_exponential(exponent: sp.Matrix) -> Any:

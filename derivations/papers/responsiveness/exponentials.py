@@ -13,7 +13,7 @@ import numpy as np
 from flint import arb, fmpq
 
 from derivations.errors import InputError
-from derivations.numerics.intervals import as_float
+from derivations.numerics.intervals import as_float, with_enough_bits
 from derivations.numerics.precision import precision
 from derivations.papers.responsiveness.modules import Floats
 
@@ -77,17 +77,14 @@ class ExponentialSum:
 
     def at(self, t: fmpq, bits: int = 56) -> arb:
         """The value at `t`, with at least `bits` right bits."""
-        working = 128
-        if t == 0:
-            with precision(bits=working):
+
+        def value() -> arb:
+            if t == 0:  # The terms may cancel exactly, which only fractions can show.
                 return arb(self._at_zero())
-        while True:
-            with precision(bits=working):
-                x = arb(t)
-                value = sum((c * x**k * (-a * x).exp() for c, a, k in self.terms), arb(0))
-            if value.rel_accuracy_bits() >= bits or working >= _MOST_BITS:
-                return value
-            working *= 2
+            x = arb(t)
+            return sum((c * x**k * (-a * x).exp() for c, a, k in self.terms), arb(0))
+
+        return with_enough_bits(value, bits, _MOST_BITS)
 
     def at_each(self, times: Floats) -> Floats:
         """The values of a bounded function, in doubles wherever those keep 13 digits."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import mpmath
 from flint import arb
 
-from derivations.numerics.intervals import as_mpf, ball, is_right
+from derivations.numerics.intervals import as_mpf, ball, with_enough_bits
 from derivations.numerics.precision import precision
 
 if TYPE_CHECKING:
@@ -51,13 +51,13 @@ def sum_of_residues(numerator: "sympy.Poly", denominator: "sympy.Poly", time: An
 
 def window_loss_rate(shards: int, parity: int, failure_rate: Fraction, window: Fraction) -> Any:
     """The constant rate of loss that spares data as often as the estimate by windows does."""
-    bits = 2 * _BITS
-    while True:
-        with precision(bits=bits):
-            exposure = ball(failure_rate * window)
-            spared = range(parity + 1)
-            fails, lasts = -(-exposure).expm1(), (-exposure).exp()
-            terms = (math.comb(shards, j) * fails**j * lasts ** (shards - j) for j in spared)
-            if is_right(rate := -sum(terms, arb(0)).log() / ball(window), _BITS):
-                return as_mpf(rate)
-        bits *= 2
+
+    def rate() -> arb:
+        exposure = ball(failure_rate * window)
+        fails = -(-exposure).expm1()
+        lasts = (-exposure).exp()
+        spared = range(parity + 1)
+        terms = (math.comb(shards, j) * fails**j * lasts ** (shards - j) for j in spared)
+        return -sum(terms, arb(0)).log() / ball(window)
+
+    return as_mpf(with_enough_bits(rate, _BITS))
