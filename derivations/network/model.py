@@ -9,7 +9,7 @@ from fractions import Fraction
 from inspect import signature
 from typing import Any
 
-from derivations.advice import advise
+from derivations.advice import option
 from derivations.displayable import Displayable
 from derivations.errors import InputError, unknown_name
 from derivations.files import exact, normal_name
@@ -306,13 +306,9 @@ class Network(Displayable, Model):
         known = []
         for link in self.links:
             if link.availability is None:
-                default = advise(
-                    terminal="--link-availability (link_availability in Python)",
-                    python="link_availability=",
-                )
                 raise InputError(
                     f"{_describe(link)} has no probability, and there is no default. Give it a "
-                    f"reliability, or set {default}."
+                    f"reliability, or set {option('link_availability')}."
                 )
             known.append(link.availability)
         return known
