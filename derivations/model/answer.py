@@ -16,7 +16,8 @@ from derivations.model.measures import DOWN, LEADING, TIME, Measure, measure_nam
 from derivations.model.notes import Note, NoteKind, as_notes
 from derivations.model.protocol import Model, time_unit_of, unit_of_measure
 from derivations.model.solution import Solution
-from derivations.results import flattened, format_value
+from derivations.numerics.big_float import BigFloat
+from derivations.results import flattened
 
 if TYPE_CHECKING:
     from derivations.model.readable import Readable
@@ -202,8 +203,8 @@ class Answer(Displayable):
         >>> from derivations import summarise, systems
         >>> table = "component,mttf (h),mttr (h)\\nserver,9999,1"
         >>> answer = summarise(systems.System(table, up="server"), measures="unavailability")
-        >>> [(row.key, float(row.value), row.unit) for row in answer.value_rows()]
-        [('unavailability', 0.0001, ''), ('downtime_per_year', 52.56, 'min'), ('nines', 4.0, '')]
+        >>> [f"{key} {value:.12g} {unit}".strip() for key, value, unit in answer.value_rows()]
+        ['unavailability 0.0001', 'downtime_per_year 52.56 min', 'nines 4']
         """
         shown = self._shown_values()
         rows = [ValueRow(key, number, self.unit_of(key)) for key, number in shown.items()]
@@ -316,12 +317,10 @@ def is_defined(number: Any) -> bool:
 
 
 def _in_everyday_terms(unavailability: Any) -> list[ValueRow]:
-    """Both restate a value that has 12 digits, so they are rounded for the eye."""
-    minutes = mpmath.mpf(format_value(unavailability * _MINUTES_A_YEAR, 4))
-    rows = [ValueRow("downtime_per_year", minutes, "min")]
+    rows = [ValueRow("downtime_per_year", BigFloat(unavailability) * _MINUTES_A_YEAR, "min")]
     if unavailability > 0:
-        # They are rounded down, since 4.999 nines miss a target of five. The slack is that of the
-        # 12 digits, so that 1e-4 has four nines whichever way its last bit fell.
+        # They are rounded down, since 4.999 nines miss a target of five. The slack is that of 12
+        # digits, so that 1e-4 has four nines whichever way its last bit fell.
         hundredths = math.floor(-100 * float(mpmath.log10(unavailability)) + 1e-10)
         rows.append(ValueRow("nines", hundredths / 100))
     return rows

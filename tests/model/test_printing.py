@@ -46,7 +46,7 @@ def test_each_value_opens_a_line_and_has_its_unit(command, unavailability):
     assert {name: float(lines[name][0]) for name in values} == pytest.approx(values, rel=1e-11)
     assert (lines["mean_down_time"][1], lines["failure_frequency"][1]) == ("h", "1/h")
     minutes, unit = lines["downtime_per_year"]
-    assert (float(minutes), unit) == (pytest.approx(values[unavailability] * 525_600, 1e-3), "min")
+    assert (float(minutes), unit) == (pytest.approx(values[unavailability] * 525_600, 1e-11), "min")
     nines = float(*lines["nines"])
     assert 10 ** -(nines + 0.01) < values[unavailability] <= 10**-nines
     assert done.stderr.startswith("Read ") and "; times in h." in done.stderr

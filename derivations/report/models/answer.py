@@ -120,7 +120,7 @@ def show_formulas(summary: Answer, names: Iterable[str], *, record: bool = True)
             say(f"{key}:")
         size = math.inf if key in summary.structured else sympy.count_ops(form.plain)
         if not (form.is_short or size < _MOST_OPERATIONS):
-            say(f"The formula for {key} is too large to read; .formulas of the answer holds it.")
+            say(f"The formula for {key} is too large to read; --json and .formulas hold it.")
         elif record:
             formula(_recorded(summary, key), symbol_of(summary, key), form, known=known)
             if key in summary.structured:
