@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 import sympy
 
 from derivations.numerics import TooLarge
-from derivations.systems.combining import walk
 from derivations.systems.components import Row
 from derivations.systems.decision_diagram import DOWN, UP, Diagram
 from derivations.systems.groups import by_crew
+from derivations.systems.path_sums import walk
 
 MOST_TERMS = 1000
 _MOST_STEPS, _MOST_IN_A_CREW, _MOST_FAILURES = 300_000, 3000, 100

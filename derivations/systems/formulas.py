@@ -18,10 +18,10 @@ from derivations.model.long_run import NotFinite, long_run_value
 from derivations.model.measures import Amount, Measure
 from derivations.model.readable import Readable
 from derivations.numerics import OF_NO_USE, TooLarge
-from derivations.systems.combining import frequency, up_and_down
 from derivations.systems.components import Row
 from derivations.systems.decision_diagram import DOWN, UP, Diagram
 from derivations.systems.groups import Group, groups_of, shares_of_row
+from derivations.systems.path_sums import frequency, up_and_down
 
 # A fraction of more digits says nothing that a decimal does not.
 _LONGEST_KEPT, _LONGEST_SHOWN = 10**200, 10**12

@@ -22,7 +22,7 @@ from derivations.progress import task
 from derivations.systems.components import Row
 from derivations.systems.decision_diagram import Diagram
 from derivations.systems.groups import Solved, those_that_matter
-from derivations.systems.solving import intervals
+from derivations.systems.numeric import intervals
 from derivations.systems.system import System, diagram_of
 
 # A small difference needs more. The second is about the most that a large group gives.

@@ -15,10 +15,10 @@ from derivations.model.measures import Amount, Measure
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import Finding, ball, is_right
 from derivations.numerics.precision import precision
-from derivations.systems.combining import frequency, up_and_down
 from derivations.systems.components import Row
 from derivations.systems.decision_diagram import DOWN, UP, Diagram
 from derivations.systems.groups import Group, Solved, groups_of
+from derivations.systems.path_sums import frequency, up_and_down
 from derivations.systems.quadrature import QUADRATURE, integrals
 
 INDEPENDENT = "independent groups"

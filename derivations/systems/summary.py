@@ -21,7 +21,7 @@ from derivations.results import format_value, to_mpf
 from derivations.systems import importances
 from derivations.systems.groups import those_that_matter
 from derivations.systems.joint_chain import chain_until_failure, count_states, joint_chain
-from derivations.systems.solving import solve
+from derivations.systems.numeric import solve
 from derivations.systems.system import System
 
 

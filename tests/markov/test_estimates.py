@@ -180,7 +180,7 @@ def test_quadrature_against_the_joint_chain(seed, monkeypatch):
     others = " and ".join(f"not {row.name}" for row in rows[1:])
     system = System(rows, down=f"clock == {draw.randint(1, 5)} and {others}")
     name, time = "interval_unavailability", spares * (20 if seed == 0 else 1)
-    monkeypatch.setattr("derivations.systems.solving._FEW_STATES", 0)
+    monkeypatch.setattr("derivations.systems.numeric._FEW_STATES", 0)
     found = solve_system(system, time=time, measures=[name])
     monkeypatch.setattr(numbers, "_FEW_STATES", 200)
     proven = solve(system.chain, time=time, measures=[name])
@@ -209,7 +209,7 @@ def test_json_lists_the_measures_whose_digits_are_estimated(tmp_path, monkeypatc
 
 
 def test_json_lists_them_for_a_system_and_its_importances(tmp_path, monkeypatch):
-    monkeypatch.setattr("derivations.systems.solving._FEW_STATES", 0)
+    monkeypatch.setattr("derivations.systems.numeric._FEW_STATES", 0)
     table = tmp_path / "parts.csv"
     table.write_text("component,failure_rate,mttr,test_interval\na,0.01,0,2\nb,0.02,0,3\n")
     found = estimated_in_json(

@@ -150,7 +150,7 @@ def test_a_mean_over_time_by_quadrature_against_a_closed_form(time):
 
 
 def test_groups_with_tests_are_averaged_together_as_in_their_joint_chain(monkeypatch):
-    monkeypatch.setattr("derivations.systems.solving._FEW_STATES", 0)
+    monkeypatch.setattr("derivations.systems.numeric._FEW_STATES", 0)
     rows = [
         Component("a", 2, 0.01, mttr=0.3, test_interval=2, common_cause=1e-3),
         Component("b", 1, 0.02, mttr=0, test_interval=3),
