@@ -9,11 +9,10 @@ numbers, `summarise` adds formulas, and `importance` says what to improve.
 from derivations.systems.components import Component
 from derivations.systems.importances import Importance, importance
 from derivations.systems.numeric import solve
-from derivations.systems.reading import read_system
 from derivations.systems.rule_parser import parse_rule
 from derivations.systems.rules import Rule
 from derivations.systems.summary import summarise
-from derivations.systems.system import System
+from derivations.systems.system import System, read_system
 
 __all__ = [
     "Component",

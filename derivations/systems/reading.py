@@ -1,15 +1,14 @@
-"""Reading a system from a table with a row for each component."""
+"""Reading components from a table with a row for each."""
 
 from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from derivations.errors import InputError
 from derivations.files import (
     Column,
     ReadOptions,
-    normal_name,
     parse_expression,
     read_table,
     warn_similar_names,
@@ -18,12 +17,8 @@ from derivations.files.header import heading
 from derivations.files.messages import shortened, warn, warn_of_each
 from derivations.files.tables import Table, TableRow, table_in_text
 from derivations.markov.reading.table import PLACEHOLDERS
-from derivations.markov.reading.units import agreed_unit
 from derivations.model.entries import as_fraction
 from derivations.systems.components import LIVES, RATES, SHARE_LIKE, TIMES, WHOLE, Component
-from derivations.systems.rule_parser import parse_rule, words_in
-from derivations.systems.rules import Operand
-from derivations.systems.system import System
 from derivations.systems.units import SUFFIXES, settle_units
 
 _SYNONYMS = {
@@ -53,62 +48,31 @@ _PROSE = {"", "note", "notes", "comment", "comments", "remark", "remarks", "desc
 _NOTHING = PLACEHOLDERS | {"-", "–", "—", "no", "never"}
 
 
-def read_system(
-    path: str | Path,
-    up: Operand | str | None = None,
-    *,
-    down: Operand | str | None = None,
-    values: Mapping[Any, Any] | None = None,
-    time_unit: str | None = None,
-    options: ReadOptions | None = None,
-) -> System:
-    """The system of the components in a CSV file or a workbook, and of a rule.
+class ComponentTable(NamedTuple):
+    """What a table holds. The `spent_names` are those whose values have gone into its counts."""
 
-    Parameters
-    ----------
-    path : path
-        Its columns are `component` and the further arguments of `Component`.
-    up, down : rule
-        One of them, as for `System`.
-    values : mapping, optional
-        Needed for the names in `count`, `active` and `crew_size`, and for those in the rule that
-        are no component.
-    time_unit : str, optional
-        For axes and tables, if the file names none.
-    options : ReadOptions, optional
-
-    Examples
-    --------
-    >>> from derivations.bundled import EXAMPLES
-    >>> read_system(EXAMPLES / "systems/shop.csv", up="db and web >= 2 and switch")
-    <System: 3 components, 7 units, up if db and web >= 2 and switch>
-    """
-    table = read_table(path := Path(path), _COLUMNS, options)
-    known = {normal_name(str(name)): x for name, x in (values or {}).items()}
-    spent = _settle_counts(table, known)
-    components, told, notes = _components(table, str(path))
-    names, rules = [component.name for component in components], [up, down]
-    for place, rule in enumerate(rules):
-        if isinstance(rule, str):
-            used = words_in(rule).intersection(known).difference(names)
-            rules[place], spent = parse_rule(rule, names, {x: known[x] for x in used}), spent | used
-    system = System(components, rules[0], down=rules[1])
-    system.notes, system.spent_names = notes, spent
-    system.time_unit = agreed_unit(path, told, time_unit) if time_unit else told
-    warn_similar_names("name", system.names)
-    return system
+    components: list[Component]
+    time_unit: str | None
+    notes: list[str]
+    spent_names: frozenset[str]
 
 
-def components_in_text(text: str) -> tuple[list[Component], str | None, list[str]]:
-    """The components of a table that is given as text, its unit of time, and notes."""
+def components_in_file(
+    path: Path, values: Mapping[str, Any], options: ReadOptions | None
+) -> ComponentTable:
+    """The table in a CSV file or a workbook, with `values` for the names in its counts."""
+    return _components(read_table(path, _COLUMNS, options), str(path), values)
+
+
+def components_in_text(text: str) -> ComponentTable:
+    """A table that is given as text."""
     if "\n" not in text.strip():
         raise InputError(f"{shortened(text)} is no table; to read a file, use read_system")
-    table = table_in_text(text, "the table", _COLUMNS)
-    _settle_counts(table, {})
-    return _components(table, "the table")
+    return _components(table_in_text(text, "the table", _COLUMNS), "the table", {})
 
 
-def _components(table: Table, place: str) -> tuple[list[Component], str | None, list[str]]:
+def _components(table: Table, place: str, values: Mapping[str, Any]) -> ComponentTable:
+    spent_names = _settle_counts(table, values)
     if set(LIVES).isdisjoint(table.columns):
         raise InputError(f"{place}: no column is called failure_rate, mttf or mtbf")
     # Every column but two is optional, so one that is not understood changes the answer.
@@ -132,7 +96,7 @@ def _components(table: Table, place: str) -> tuple[list[Component], str | None, 
         components.append(Component(row["component"], **given, where=row.where))
     warn_similar_names("component", (x.name for x in components))
     warn_similar_names("crew", (x.crew for x in components if x.crew))
-    return components, time_unit, notes
+    return ComponentTable(components, time_unit, notes, spent_names)
 
 
 def _check_cells(row: TableRow, table: Table) -> None:

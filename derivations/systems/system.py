@@ -1,24 +1,27 @@
-"""Components and a rule, checked against each other."""
+"""Components and a rule, checked against each other, whether given in Python or in a file."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields
 from fractions import Fraction
 from functools import cached_property, partial
+from pathlib import Path
 from textwrap import shorten
 from typing import TYPE_CHECKING, Any
 
 from derivations.advice import option
 from derivations.displayable import Displayable
 from derivations.errors import InputError, unknown_name
-from derivations.files import normal_name
+from derivations.files import ReadOptions, normal_name, warn_similar_names
 from derivations.files.messages import shortened, warn, warn_of_each
 from derivations.markov.checks import checked_value
+from derivations.markov.reading.units import agreed_unit
 from derivations.model.entries import in_sympy, names_in, substituted, value_of
 from derivations.model.measures import MEASURES, Measure
 from derivations.model.protocol import Model, counted
 from derivations.systems.components import RATES, SHARE_LIKE, Component, Row
 from derivations.systems.decision_diagram import DOWN, UP, Diagram
-from derivations.systems.rule_parser import parse_rule
+from derivations.systems.reading import components_in_file, components_in_text
+from derivations.systems.rule_parser import parse_rule, words_in
 from derivations.systems.rules import Operand, Rule, as_rule
 
 if TYPE_CHECKING:
@@ -71,9 +74,10 @@ class System(Displayable, Model):
         if hasattr(components, "to_csv"):  # of pandas
             components = components.to_csv(index=False)
         if isinstance(components, str):
-            from derivations.systems.reading import components_in_text
-
-            components, self.time_unit, self.notes = components_in_text(components)
+            table = components_in_text(components)
+            components = table.components
+            self.time_unit = table.time_unit
+            self.notes = table.notes
         listed = [components] if isinstance(components, Component) else components
         self.components = tuple(map(_as_component, listed))
         self._by_name = _by_name(self.components)
@@ -216,6 +220,58 @@ class System(Displayable, Model):
             for x in self.components
             if x.active and self.diagram.is_up() and not self.diagram.is_up({x.name: x.active})
         )
+
+
+def read_system(
+    path: str | Path,
+    up: Operand | str | None = None,
+    *,
+    down: Operand | str | None = None,
+    values: Mapping[Any, Any] | None = None,
+    time_unit: str | None = None,
+    options: ReadOptions | None = None,
+) -> System:
+    """The system of the components in a CSV file or a workbook, and of a rule.
+
+    Parameters
+    ----------
+    path : path
+        Its columns are `component` and the further arguments of `Component`.
+    up, down : rule
+        One of them, as for `System`.
+    values : mapping, optional
+        Needed for the names in `count`, `active` and `crew_size`, and for those in the rule that
+        are no component.
+    time_unit : str, optional
+        For axes and tables, if the file names none.
+    options : ReadOptions, optional
+
+    Examples
+    --------
+    >>> from derivations.bundled import EXAMPLES
+    >>> read_system(EXAMPLES / "systems/shop.csv", up="db and web >= 2 and switch")
+    <System: 3 components, 7 units, up if db and web >= 2 and switch>
+    """
+    path = Path(path)
+    known = {normal_name(str(name)): x for name, x in (values or {}).items()}
+    table = components_in_file(path, known, options)
+    names = [component.name for component in table.components]
+    spent_names = table.spent_names
+    rules = []
+    for rule in (up, down):
+        if isinstance(rule, str):
+            used = words_in(rule).intersection(known).difference(names)
+            rule = parse_rule(rule, names, {name: known[name] for name in used})
+            spent_names |= used
+        rules.append(rule)
+    system = System(table.components, rules[0], down=rules[1])
+    system.notes = table.notes
+    system.spent_names = spent_names
+    system.time_unit = table.time_unit
+    if time_unit:
+        system.time_unit = agreed_unit(path, table.time_unit, time_unit)
+    warn_similar_names("name", system.names)
+    return system
 
 
 def diagram_of(
