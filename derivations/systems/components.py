@@ -13,15 +13,21 @@ from derivations.displayable import Displayable
 from derivations.errors import InputError
 from derivations.model.entries import as_entry, as_fraction, names_in, value_of
 from derivations.results import format_value
+from derivations.systems.columns import (
+    BY_NAME,
+    COLUMNS,
+    ENTRIES,
+    FAILURE_RATES,
+    LIVES,
+    RATES,
+    REPAIRS,
+    TEXTS,
+    WHOLE,
+    in_words,
+)
 from derivations.systems.rules import Counted, Sum
 
 MAX_COUNT = 100_000
-RATES = ("failure_rate", "repair_rate", "standby_rate", "common_cause")
-TIMES = ("mttf", "mtbf", "mttr", "test_interval")
-# Rates that people also give as a share of the failure rate.
-SHARE_LIKE = ("standby_rate", "common_cause")
-LIVES = ("failure_rate", "mttf", "mtbf")
-WHOLE = ("count", "crew_size", "active")
 _ZERO = Fraction(0)
 
 
@@ -29,7 +35,7 @@ class Row(NamedTuple):
     """A component whose entries are Fractions, or SymPy expressions.
 
     A `repair_rate` of 0 means never, and one of `math.inf` that a test restores at once. Without a
-    `crew`, every failed unit is under repair.
+    `crew`, every failed unit is under repair. Its fields are the columns, without the mean times.
     """
 
     name: str
@@ -49,6 +55,20 @@ class Row(NamedTuple):
         rate = running * self.failure_rate
         return rate + (working - running) * self.standby_rate if working > running else rate
 
+    def with_failures_scaled(self, factor: Any) -> "Row":
+        """The same with each rate of failures multiplied by a `factor`."""
+        return self._replace(**{name: factor * getattr(self, name) for name in FAILURE_RATES})
+
+    @property
+    def is_tested(self) -> bool:
+        """Whether its failures are hidden."""
+        return self.test_interval is not None
+
+    @property
+    def first_failure_rate(self) -> Any:
+        """The rate at which any failure strikes while all its units work."""
+        return self.single_failures(self.count) + self.common_cause
+
     @property
     def end(self) -> int:
         """How many units work in the end, if none is repaired."""
@@ -60,6 +80,11 @@ class Row(NamedTuple):
     def fails_for_good(self) -> bool:
         """Whether it loses units that are never repaired."""
         return bool(self.repair_rate == 0 and self.end < self.count)
+
+
+_EMPTY_ROW: dict[str, Any] = dict.fromkeys(Row._fields)
+# The fields that a row takes from its component unchanged. Its crew is settled by the system.
+_AS_GIVEN = [name for name in ("name", *WHOLE, *TEXTS) if name in Row._fields and name != "crew"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,22 +140,22 @@ class Component(Counted, Displayable):
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
-            raise InputError(f"{self.where}: " * bool(self.where) + "a component needs a name")
-        if self.crew is not None:
-            object.__setattr__(self, "crew", unicodedata.normalize("NFC", str(self.crew)))
-        for column in RATES + TIMES + WHOLE:
-            if (given := getattr(self, column)) is not None:
+            if self.where:
+                raise self.fault("a component needs a name")
+            raise InputError("a component needs a name")
+        for column in TEXTS + ENTRIES + WHOLE:
+            given = getattr(self, column)
+            if given is not None:
                 with self._blaming(column):
-                    entry = _whole(given) if column in WHOLE else as_entry(given)
-                object.__setattr__(self, column, entry)
-        entries = self.entries
-        lives = [column for column in LIVES if column in entries]
-        if len(lives) != 1:
-            raise self.fault(
-                "give one of failure_rate, mttf and mtbf" + ", not several" * bool(lives)
-            )
-        if "repair_rate" in entries and "mttr" in entries:
-            raise self.fault("give repair_rate or mttr, not both")
+                    object.__setattr__(self, column, _parsed(column, given))
+        lives = [column for column in LIVES if column in self.entries]
+        if not lives:
+            raise self.fault(f"give one of {in_words(LIVES, 'and')}")
+        if len(lives) > 1:
+            raise self.fault(f"give one of {in_words(LIVES, 'and')}, not several")
+        repairs = [column for column in REPAIRS if column in self.entries]
+        if len(repairs) > 1:
+            raise self.fault(f"give {in_words(REPAIRS, 'or')}, not both")
         if (self.active or 0) > self.count:
             raise self.fault(f"active is {self.active}, but count is only {self.count}")
         self.check({})
@@ -138,7 +163,7 @@ class Component(Counted, Displayable):
     @cached_property
     def entries(self) -> dict[str, Any]:
         """The rates and times that were given, by column."""
-        return {k: x for k in RATES + TIMES if (x := getattr(self, k)) is not None}
+        return {k: x for k in ENTRIES if (x := getattr(self, k)) is not None}
 
     def check(self, values: Mapping[str, Fraction]) -> None:
         """Refuse an entry that is out of range at these `values`, as far as they settle it."""
@@ -148,8 +173,8 @@ class Component(Counted, Displayable):
                     number = value_of(entry, values)
                 if number < 0:
                     raise self.fault(f"{column} is negative ({format_value(number)})")
-                if not number and column in TIMES and not (column == "mttr" and self.is_tested):
-                    raise self.fault(f"{column} is 0; {_INSTEAD_OF_ZERO[column]}")
+                if not number:
+                    self._check_zero(column)
 
     @property
     def is_tested(self) -> bool:
@@ -158,24 +183,26 @@ class Component(Counted, Displayable):
 
     def row(self, convert: Callable[[Any], Any], crew: str | None, crew_size: int) -> Row:
         """With each entry converted, and with the crew that the system has settled."""
-        zero = convert(_ZERO)
-        found = {column: convert(entry) for column, entry in self.entries.items()}
-        life, repair = found.get("mttf", found.get("mtbf")), found.get("repair_rate", zero)
-        if "mttr" in found:
-            repair = math.inf if found["mttr"] == 0 else 1 / found["mttr"]
-        is_repaired = repair != 0
-        return Row(
-            self.name,
-            self.count,
-            found["failure_rate"] if life is None else 1 / life,
-            repair,
-            crew if crew and is_repaired and repair != math.inf else None,
-            crew_size,
-            self.active or self.count,
-            found.get("standby_rate", zero),
-            found.get("common_cause", zero),
-            found.get("test_interval") if is_repaired else None,
-        )
+        fields = _EMPTY_ROW | dict.fromkeys(RATES, convert(_ZERO))
+        for name in _AS_GIVEN:
+            fields[name] = getattr(self, name)
+        for name, entry in self.entries.items():
+            column = BY_NAME[name]
+            number = convert(entry)
+            if column.inverse_of is None:
+                fields[name] = number
+            elif column.zero_needs and number == 0:
+                fields[column.inverse_of] = math.inf
+            else:
+                fields[column.inverse_of] = 1 / number
+        fields["active"] = self.active or self.count
+        fields["crew_size"] = crew_size
+        # A test or a crew matters only to a unit that is repaired.
+        if fields["repair_rate"] == 0:
+            fields["test_interval"] = None
+        elif crew and fields["repair_rate"] != math.inf:
+            fields["crew"] = crew
+        return Row._make(fields.values())
 
     def as_sum(self) -> Sum:
         return Sum(((self.name, 1),))
@@ -190,9 +217,15 @@ class Component(Counted, Displayable):
 
     def __repr__(self) -> str:
         given = {"count": self.count} | {column: str(x) for column, x in self.entries.items()}
-        given |= {"crew": self.crew, "crew_size": self.crew_size, "active": self.active}
+        for column in COLUMNS:
+            given.setdefault(column.name, getattr(self, column.name))
         fields = (f"{column}={x!r}" for column, x in given.items() if x is not None)
         return f"Component({self.name!r}, {', '.join(fields)})"
+
+    def _check_zero(self, name: str) -> None:
+        column = BY_NAME[name]
+        if column.if_zero and column.zero_needs not in self.entries:
+            raise self.fault(f"{name} is 0; {column.if_zero}")
 
     @contextmanager
     def _blaming(self, column: str) -> Iterator[None]:
@@ -202,12 +235,12 @@ class Component(Counted, Displayable):
             raise self.fault(f"{column}: {error}") from None
 
 
-_INSTEAD_OF_ZERO = {
-    "mttf": "for a unit that never fails, give a failure_rate of 0",
-    "mtbf": "for a unit that never fails, give a failure_rate of 0",
-    "mttr": "leave it empty for a unit that is never repaired; 0 needs a test_interval",
-    "test_interval": "leave it empty where failures show at once",
-}
+def _parsed(column: str, given: Any) -> Any:
+    if column in TEXTS:
+        return unicodedata.normalize("NFC", str(given))
+    if column in WHOLE:
+        return _whole(given)
+    return as_entry(given)
 
 
 def _whole(given: Any) -> int:

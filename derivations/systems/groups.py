@@ -36,7 +36,7 @@ class Group:
         self.rows, self._diagram, self._solved = tuple(rows), diagram, solved
         self.name = name_of(rows)
         # A lone row without tests needs no solver.
-        self.is_plain = len(rows) == 1 and rows[0].test_interval is None
+        self.is_plain = len(rows) == 1 and not rows[0].is_tested
         if not self.is_plain and require_few_states(rows, diagram) * len(nodes) > _MOST_EXITS:
             raise TooLarge(f"the rule tells too many states of the crew {self.name!r} apart")
         numbers: dict[tuple[int, ...], int] = {}

@@ -27,7 +27,6 @@ from derivations.systems.system import System, diagram_of
 
 # A small difference needs more. The second is about the most that a large group gives.
 _BITS = (TWELVE_DIGITS + 12, 80, 400, 8000)
-_ZERO = Fraction(0)
 
 
 @dataclass(repr=False)
@@ -158,7 +157,7 @@ def _changes(
     def having(changed: Row) -> list[Row]:
         return [*rows[:place], changed, *rows[place + 1 :]]
 
-    perfect = row._replace(failure_rate=_ZERO, standby_rate=_ZERO, common_cause=_ZERO)
+    perfect = row.with_failures_scaled(0)
     yield "downtime_share", having(perfect), system.diagram
     more = having(row._replace(count=row.count + 1, active=component.active or row.count + 1))
     counts = {x.name: x.count for x in more}

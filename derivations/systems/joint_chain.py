@@ -53,7 +53,7 @@ class JointStates:
     def chain(self, down: Iterable[int], rewards: Mapping[str, Iterable[Any]] = {}) -> Chain:
         """The chain with these states `down`. A reward has an entry for each state."""
         marks, titles = Marks(set(down), {0: 1}, {}), Lazy(self.size, cache(self._title))
-        if all(row.test_interval is None for row in self.rows):
+        if not any(row.is_tested for row in self.rows):
             columns = {name: CodedColumn.of(entries) for name, entries in rewards.items()}
             return assemble(self.moves, "continuous", marks, columns, {}, "", titles)
         names, (_, sources, targets, rates) = list(titles), self.moves
@@ -88,7 +88,7 @@ class JointStates:
         busy: dict[str | None, Any] = {}
         for row in self.rows:
             digits, (working, hidden) = self._digits(row), self._conditions[row.name].T
-            hides = row.test_interval is not None
+            hides = row.is_tested
             failed = self._steps(row, working - 1, hidden + hides)
             rates = [row.single_failures(k) for k in range(row.count + 1)]
             yield row, failed[digits], working[digits], rates
@@ -105,7 +105,7 @@ class JointStates:
 
     def _tests(self) -> Iterator[tuple[int, int, Any]]:
         """A source, a target and a period. Where several tests are due, one move does them all."""
-        tested = [row for row in self.rows if row.test_interval is not None]
+        tested = [row for row in self.rows if row.is_tested]
         for period, due in _periods(tested).items():
             codes = self._codes
             for row in due:
@@ -175,7 +175,7 @@ def chain_until_failure(rows: Sequence[Row], diagram: Diagram) -> Chain:
 
 def exits(node: int, rows: Sequence[Row], diagram: Diagram) -> list[int]:
     """Where each state of the rows leads, from a node that asks no row before them."""
-    if len(rows) == 1 and rows[0].test_interval is None:  # the usual case, three times as fast
+    if len(rows) == 1 and not rows[0].is_tested:  # the usual case, three times as fast
         return list(diagram.children(node, diagram.level_of[rows[0].name])[::-1])
     nodes = [node]
     for row in diagram.in_order(rows):
@@ -199,7 +199,7 @@ def count_states(rows: Sequence[Row], diagram: Diagram, only_up: bool = False) -
 def require_few_states(rows: Sequence[Row], diagram: Diagram, only_up: bool = False) -> int:
     """Their number, or `TooLarge`."""
     count, most = count_states(rows, diagram, only_up), min(MAX_STATES - 1, MAX_DIGITS // len(rows))
-    if any(row.test_interval is not None for row in rows):
+    if any(row.is_tested for row in rows):
         most = min(most, MAX_TESTED_STATES - 1)
     if count > most:
         size = f"{count:,}" if count < 10**12 else f"about 1e{round(math.log10(count))}"
@@ -241,7 +241,7 @@ def _expanded(nodes: list[int], row: Row, diagram: Diagram) -> list[int]:
 
 def _hidden(row: Row, working: int) -> range:
     failed = row.count - working
-    if row.test_interval is None:
+    if not row.is_tested:
         return range(1)
     return range(failed if row.repair_rate == math.inf else 0, failed + 1)
 

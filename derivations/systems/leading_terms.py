@@ -18,6 +18,7 @@ from derivations.model.measures import DOWN, FAILURES, TIME, UP, Measure
 from derivations.model.notes import Note, NoteKind
 from derivations.model.readable import Readable
 from derivations.numerics import TooLarge
+from derivations.systems.columns import BY_NAME, FAILURE_RATES, RATES, Strikes
 from derivations.systems.components import Row
 from derivations.systems.cut_sets import MinimalCuts, RowFailure
 from derivations.systems.decision_diagram import Diagram
@@ -29,10 +30,6 @@ from derivations.systems.joint_chain import (
     joint_chain,
 )
 
-_LETTERS = {
-    "failure_rate": "lambda", "repair_rate": "mu", "standby_rate": "sigma", "common_cause": "gamma",
-}  # fmt: skip
-_FAILURES = ("failure_rate", "standby_rate", "common_cause")
 _MOST_TESTED_CUTS = 40
 
 
@@ -43,7 +40,7 @@ class SystemLeadingTerms:
         self, rows: Sequence[Row], numeric: Sequence[Row], diagram: Diagram, letters: Letters
     ) -> None:
         self._rows, self._numeric, self._diagram, self._letters = rows, numeric, diagram, letters
-        self._is_tested = any(row.test_interval is not None for row in rows)
+        self._is_tested = any(row.is_tested for row in rows)
         self._parts: dict[Any, Any] = {}
         self._joint: dict[bool, Formulas] = {}
         self._remarks: dict[str, None] = {}
@@ -123,12 +120,7 @@ class SystemLeadingTerms:
     def _chain_of(self, cut: tuple[RowFailure, ...], rows: Sequence[Row]) -> Chain:
         """Only the cut's events can happen in it, and it is down only by all of them."""
         is_common = {event.name: event.is_common for event in cut}
-        others = {True: _FAILURES[:2], False: _FAILURES[2:]}
-        kept = [
-            row._replace(**dict.fromkeys(others[is_common[row.name]], sympy.S.Zero))
-            for row in rows
-            if row.name in is_common
-        ]
+        kept = [_with_one_cause(row, is_common[row.name]) for row in rows if row.name in is_common]
         require_small(scaled := self._scaled(kept), count_states(kept, self._diagram))
         states = JointStates(scaled, self._diagram)
 
@@ -140,7 +132,7 @@ class SystemLeadingTerms:
 
     def _scaled(self, rows: Sequence[Row]) -> list[Row]:
         scale = self._letters.of("epsilon")
-        return [row._replace(**{x: scale * getattr(row, x) for x in _FAILURES}) for row in rows]
+        return [row.with_failures_scaled(scale) for row in rows]
 
     def _lowest_order(self, formulas: Formulas, measure: str) -> Any:
         scale = self._letters.of("epsilon")
@@ -158,15 +150,24 @@ class SystemLeadingTerms:
 
     def _lettered(self, row: Row) -> Row:
         letters = {}
-        for column, letter in _LETTERS.items():
-            if (entry := sympy.S(getattr(row, column))).is_Rational and entry != 0:
-                letters[column] = self._letters.of(letter, row.name, row.name)
-                self._parts[letters[column]] = entry
-        if row.test_interval is not None and row.test_interval.is_Rational:
+        for name in RATES:
+            rate = sympy.S(getattr(row, name))
+            if rate.is_Rational and rate != 0:
+                letters[name] = self._letters.of(BY_NAME[name].letter, row.name, row.name)
+                self._parts[letters[name]] = rate
+        if row.is_tested and row.test_interval.is_Rational:
             # One letter serves all rows, since a term depends on which tests coincide.
-            first = self._parts.setdefault(interval := self._letters.of("T"), row.test_interval)
+            interval = self._letters.of(BY_NAME["test_interval"].letter)
+            first = self._parts.setdefault(interval, row.test_interval)
             letters["test_interval"] = interval * row.test_interval / first
         return row._replace(**letters)
+
+
+def _with_one_cause(row: Row, is_common: bool) -> Row:
+    """The row with only its common cause, or with only its single failures."""
+    kept = Strikes.ALL if is_common else Strikes.ONE
+    others = [name for name in FAILURE_RATES if BY_NAME[name].strikes is not kept]
+    return row._replace(**dict.fromkeys(others, sympy.S.Zero))
 
 
 def _in_long_run(measure: Measure) -> Measure:

@@ -125,7 +125,7 @@ def _chain_for(measure: Measure, rows: Sequence[Row], diagram: Diagram) -> Any:
         # Without repairs, to be up is never to have been down.
         stays_down = all(row.repair_rate == 0 for row in rows) and diagram.is_monotone
         return None if measure.over_time and stays_down else chain_until_failure
-    tested = [row for row in rows if row.test_interval is not None]
+    tested = [row for row in rows if row.is_tested]
     is_restored = any(row.repair_rate == math.inf for row in tested)
     # A test itself may then bring the system down, and a group's flows do not count that.
     if measure.needs_frequency and is_restored and not diagram.is_monotone:

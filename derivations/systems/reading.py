@@ -18,31 +18,34 @@ from derivations.files.messages import shortened, warn, warn_of_each
 from derivations.files.tables import Table, TableRow, table_in_text
 from derivations.markov.reading.table import PLACEHOLDERS
 from derivations.model.entries import as_fraction
-from derivations.systems.components import LIVES, RATES, SHARE_LIKE, TIMES, WHOLE, Component
+from derivations.systems.columns import (
+    BY_NAME,
+    ENTRIES,
+    FRACTION_LIKE,
+    LIVES,
+    REPAIRS,
+    TEXTS,
+    TIMES,
+    WHOLE,
+    in_words,
+)
+from derivations.systems.components import Component
 from derivations.systems.units import SUFFIXES, settle_units
 
-_SYNONYMS = {
-    "count": ("quantity", "qty", "number of units"),
-    "failure_rate": ("lambda", "λ"),
-    "repair_rate": ("mu", "μ"),
-    "mttf": ("mean time to failure",),
-    "mtbf": ("mean time between failures",),
-    "mttr": ("mean time to repair", "mean repair time", "repair time"),
-    "crew_size": ("repairers",),
-    "standby_rate": ("standby failure rate",),
-    "common_cause": ("common cause rate",),
-    "test_interval": ("proof test interval",),
-}
-_NUMERIC = WHOLE + RATES + TIMES
+
+def _to_look_for(name: str) -> Column:
+    synonyms = BY_NAME[name].synonyms
+    if name in TIMES:
+        synonyms += tuple(name + suffix for suffix in SUFFIXES)
+    return Column(name, synonyms, required=False, numeric=name not in TEXTS)
+
+
+_ARGUMENTS = TEXTS + WHOLE + ENTRIES
 _COLUMNS = (
     Column("component", ("components", "component name", "name", "equipment")),
-    Column("crew", ("repair crew",), required=False),
+    *map(_to_look_for, TEXTS),
     Column("unit", required=False),
-    *(Column(name, _SYNONYMS.get(name, ()), False, True) for name in WHOLE + RATES),
-    *(
-        Column(name, (*_SYNONYMS.get(name, ()), *(name + x for x in SUFFIXES)), False, True)
-        for name in TIMES
-    ),
+    *map(_to_look_for, WHOLE + ENTRIES),
 )
 _PROSE = {"", "note", "notes", "comment", "comments", "remark", "remarks", "description", "source"}
 _NOTHING = PLACEHOLDERS | {"-", "–", "—", "no", "never"}
@@ -74,14 +77,14 @@ def components_in_text(text: str) -> ComponentTable:
 def _components(table: Table, place: str, values: Mapping[str, Any]) -> ComponentTable:
     spent_names = _settle_counts(table, values)
     if set(LIVES).isdisjoint(table.columns):
-        raise InputError(f"{place}: no column is called failure_rate, mttf or mtbf")
+        raise InputError(f"{place}: no column is called {in_words(LIVES, 'or')}")
     # Every column but two is optional, so one that is not understood changes the answer.
-    if unused := [title for title in table.unused_headings if heading(title) not in _PROSE]:
-        never = {"repair_rate", "mttr"}.isdisjoint(table.columns)
-        warn(
-            f"{place}: no use is made of {', '.join(map(shortened, unused[:10]))}"
-            + "; without a column repair_rate or mttr, nothing is repaired" * never
-        )
+    unused = [title for title in table.unused_headings if heading(title) not in _PROSE]
+    if unused:
+        message = f"{place}: no use is made of {', '.join(map(shortened, unused[:10]))}"
+        if set(REPAIRS).isdisjoint(table.columns):
+            message += f"; without a column {in_words(REPAIRS, 'or')}, nothing is repaired"
+        warn(message)
     for row in table.rows:
         _check_cells(row, table)
     time_unit, notes = settle_units(table)
@@ -92,7 +95,7 @@ def _components(table: Table, place: str, values: Mapping[str, Any]) -> Componen
         )
     components = []
     for row in table.rows:
-        given = {name: row[name] for name in ("crew", *_NUMERIC) if row[name]}
+        given = {name: row[name] for name in _ARGUMENTS if row[name]}
         components.append(Component(row["component"], **given, where=row.where))
     warn_similar_names("component", (x.name for x in components))
     warn_similar_names("crew", (x.crew for x in components if x.crew))
@@ -100,13 +103,13 @@ def _components(table: Table, place: str, values: Mapping[str, Any]) -> Componen
 
 
 def _check_cells(row: TableRow, table: Table) -> None:
-    for name in ("crew", *_NUMERIC):
+    for name in _ARGUMENTS:
         if row[name].casefold() in _NOTHING:
             raise InputError(
                 f"{row.where}: {name} is {row[name]!r}, which would be read as a name; "
                 "leave the cell empty, or fill it in"
             )
-    for name in SHARE_LIKE:
+    for name in FRACTION_LIKE:
         if row[name].endswith("%") and "/" not in table.headings[name]:
             raise InputError(
                 f"{row.where}: {name} is a rate, not a share; "

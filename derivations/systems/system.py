@@ -18,7 +18,8 @@ from derivations.markov.reading.units import agreed_unit
 from derivations.model.entries import in_sympy, names_in, substituted, value_of
 from derivations.model.measures import MEASURES, Measure
 from derivations.model.protocol import Model, counted
-from derivations.systems.components import RATES, SHARE_LIKE, Component, Row
+from derivations.systems.columns import FRACTION_LIKE, REPAIRS, TIME_POWERS, in_words
+from derivations.systems.components import Component, Row
 from derivations.systems.decision_diagram import DOWN, UP, Diagram
 from derivations.systems.reading import components_in_file, components_in_text
 from derivations.systems.rule_parser import parse_rule, words_in
@@ -109,7 +110,7 @@ class System(Displayable, Model):
     def time_powers(self) -> dict[str, int]:
         """The power of time in the unit of each name that makes up a whole entry."""
         found = {
-            (str(entry), -1 if column in RATES else 1)
+            (str(entry), TIME_POWERS[column])
             for component in self.components
             for column, entry in component.entries.items()
         }
@@ -335,13 +336,14 @@ def _crews(components: Sequence[Component]) -> dict[str, tuple[str, int]]:
 
 def _doubts(x: Component) -> Iterable[str]:
     """What can be read, but is probably not meant."""
-    if x.repair_rate is None and x.mttr is None and (x.crew or x.is_tested):
+    if x.entries.keys().isdisjoint(REPAIRS) and (x.crew or x.is_tested):
         idle = "crew" if x.crew else "test_interval"
-        yield f"{x.name!r} has no repair_rate or mttr, so it is never repaired, despite its {idle}"
-    if not any(map(names_in, x.entries.values())) and (x.standby_rate or x.common_cause):
+        repairs = in_words(REPAIRS, "or")
+        yield f"{x.name!r} has no {repairs}, so it is never repaired, despite its {idle}"
+    if any(map(x.entries.get, FRACTION_LIKE)) and not any(map(names_in, x.entries.values())):
         row = x.row(partial(value_of, values={}), None, 1)
         if row.standby_rate and x.active is None:
             yield "standby_rate has no effect, since all units run; say how many are active"
-        for column in SHARE_LIKE:
+        for column in FRACTION_LIKE:
             if getattr(row, column) > row.failure_rate > 0:
                 yield f"{column} exceeds the failure rate; it is read as a rate, not as a share"

@@ -11,7 +11,7 @@ from derivations.files.messages import shortened, warn_of_each
 from derivations.files.tables import Table, TableRow
 from derivations.files.units import Unit, parse_unit, split_unit
 from derivations.markov.reading.units import scaled, unit_in
-from derivations.systems.components import RATES, TIMES
+from derivations.systems.columns import FAILURE_RATES, RATES, TIMES
 
 # As in mttr_hours.
 SUFFIXES = ("h", "hours", "min", "minutes", "days", "years")
@@ -72,7 +72,8 @@ def _cells(table: Table) -> Iterator[_Cell]:
                 kind = "a rate, such as 1/h or FIT" if is_rate else "a time, such as h"
                 raise InputError(f"{row.where}: the unit of {column} must be that of {kind}")
             # A multiple such as FIT is meant for failures only.
-            if of_row and of_row.is_rate == is_rate and (of_row.name or column != "repair_rate"):
+            takes_multiple = not is_rate or column in FAILURE_RATES
+            if of_row and of_row.is_rate == is_rate and (of_row.name or takes_multiple):
                 unit = unit or of_row
             if row[column] != "0":
                 yield _Cell(row, column, unit)

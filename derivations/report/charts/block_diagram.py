@@ -69,12 +69,13 @@ def block_diagram(system: "System | Rule") -> Chart:
 
 
 def _notes(component: "Component", system: Any) -> Iterator[str]:
+    from derivations.systems.columns import COLUMNS
+
     if spares := component.count - (component.active or component.count):
         yield f"{spares} in {'warm' if component.standby_rate else 'cold'} standby"
-    if component.common_cause:
-        yield "common cause"
-    if component.is_tested:
-        yield "tested"
+    for column in COLUMNS:
+        if column.remark and getattr(component, column.name):
+            yield column.remark
     if not component.repair_rate and component.mttr is None:
         yield "never repaired"
     elif component.name in system.crews:

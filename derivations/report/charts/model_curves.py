@@ -184,7 +184,8 @@ def course(system: Any, values: Mapping[str, Any], time: Any = None) -> Chart:
         chances = solve(system, values, times, measures=[*labels.values()])["point_unavailability"]
         ylabel = "Probability of being down"
         return curves(times, {"is down": chances}, xlabel=str(of_time(unit)), ylabel=ylabel)
-    if not (failures := sum(row.single_failures(row.count) + row.common_cause for row in rows)):
+    failures = sum(row.first_failure_rate for row in rows)
+    if not failures:
         raise NotDetermined("no unit ever fails")
     spans = [1 / failures, *(1 / row.repair_rate for row in rows if row.repair_rate)]
     if count_states(rows, diagram, only_up=True) <= MOST_STATES:

@@ -9,12 +9,9 @@ from derivations.model.entries import in_sympy
 from derivations.report.charts.block_diagram import block_diagram
 from derivations.report.displays import View, markdown_notes, markdown_table, page, picture, view
 from derivations.systems import Component, Importance, Rule, System
+from derivations.systems.columns import COLUMNS
 
 _MOST_ROWS, _LONGEST_RULE = 20, 400
-_COLUMNS = (
-    "count", "failure_rate", "mttf", "mtbf", "repair_rate", "mttr", "crew", "crew_size", "active",
-    "standby_rate", "common_cause", "test_interval",
-)  # fmt: skip
 
 Table = tuple[list[Any], list[Any]]  # a header and rows
 
@@ -65,7 +62,8 @@ def importance_table(found: Importance) -> Table:
 
 def component_table(components: Sequence[Component]) -> Table:
     """A row for each component, in the columns that some of them fill."""
-    columns = [k for k in _COLUMNS if any(getattr(x, k) is not None for x in components)]
+    names = [column.name for column in COLUMNS]
+    columns = [k for k in names if any(getattr(x, k) is not None for x in components)]
     rows = [
         [x.name, *(in_sympy(x.entries[k]) if k in x.entries else getattr(x, k) for k in columns)]
         for x in components

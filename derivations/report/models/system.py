@@ -59,7 +59,7 @@ def show_groups(system: System) -> None:
     table("groups", ["Group", "Components", "States"], cells, wrap=True)
     room, left_out = _MOST_EQUATIONS, 0
     for number, (rows, size) in enumerate(zip(groups, sizes, strict=True), 1):
-        if size > room or any(x.test_interval is not None or x.repair_rate == 0 for x in rows):
+        if size > room or any(x.is_tested or x.repair_rate == 0 for x in rows):
             left_out += 1
             continue
         room -= size

@@ -91,11 +91,11 @@ def _events(rows: Sequence[Row], factor: int) -> Any:
 def _worsened(system: System, rows: Sequence[Row], factor: int) -> System:
     components = []
     for row in rows:
-        columns: dict[str, Any] = row._asdict()
-        columns |= {
-            x: factor * columns[x] for x in ("failure_rate", "standby_rate", "common_cause")
-        }
-        columns |= {"repair_rate": None, "mttr": 0} if row.repair_rate == math.inf else {}
-        components.append(Component(**columns | {"crew_size": row.crew and row.crew_size}))
+        columns: dict[str, Any] = row.with_failures_scaled(factor)._asdict()
+        if row.repair_rate == math.inf:
+            columns |= {"repair_rate": None, "mttr": 0}
+        if row.crew is None:
+            columns["crew_size"] = None
+        components.append(Component(**columns))
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # They have been given.
         return System(components, system.rule)
