@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from derivations.displayable import Displayable
-from derivations.errors import InputError
+from derivations.errors import InputError, NotDetermined
 from derivations.model.entries import as_entry, as_fraction, names_in, value_of
 from derivations.results import format_value
 from derivations.systems.columns import (
@@ -65,6 +65,11 @@ class Row(NamedTuple):
         return self.test_interval is not None
 
     @property
+    def has_constant_rates(self) -> bool:
+        """Whether its lives and repairs are exponential, as they are with any of the columns."""
+        return True
+
+    @property
     def first_failure_rate(self) -> Any:
         """The rate at which any failure strikes while all its units work."""
         return self.single_failures(self.count) + self.common_cause
@@ -80,6 +85,13 @@ class Row(NamedTuple):
     def fails_for_good(self) -> bool:
         """Whether it loses units that are never repaired."""
         return bool(self.repair_rate == 0 and self.end < self.count)
+
+
+def require_constant_rates(rows: Iterable[Row]) -> None:
+    """Refuse rows that no Markov chain describes. All that builds a chain or a cut asks here."""
+    for row in rows:
+        if not row.has_constant_rates:
+            raise NotDetermined(f"it needs constant rates, which {row.name!r} does not have")
 
 
 _EMPTY_ROW: dict[str, Any] = dict.fromkeys(Row._fields)

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from derivations.numerics import TooLarge
-from derivations.systems.components import Row
+from derivations.systems.components import Row, require_constant_rates
 from derivations.systems.decision_diagram import DOWN, UP, Diagram
 from derivations.systems.groups import by_crew
 from derivations.systems.path_sums import walk
@@ -51,6 +51,7 @@ class MinimalCuts:
     """Those of some rows, under a rule by which no failure brings the system up."""
 
     def __init__(self, rows: Sequence[Row], diagram: Diagram) -> None:
+        require_constant_rates(rows)
         self._diagram, self._start = diagram, _Key(diagram.root, diagram.root, UP)
         by_row = self._by_row(diagram.in_order(rows))
         self._layers = [

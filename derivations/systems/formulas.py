@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import chain, count
 from typing import Any
 
@@ -20,7 +20,8 @@ from derivations.model.readable import Readable
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.systems.components import Row
 from derivations.systems.decision_diagram import DOWN, UP, Diagram
-from derivations.systems.groups import Group, groups_of, shares_of_row
+from derivations.systems.groups import groups_of
+from derivations.systems.markov_group import MarkovGroup, shares_of_row
 from derivations.systems.path_sums import frequency, up_and_down
 
 # A fraction of more digits says nothing that a decimal does not.
@@ -153,7 +154,7 @@ class Structured:
     def __init__(self, rows: Sequence[Row], diagram: Diagram, letters: Letters, time: Any) -> None:
         self._rows, self._diagram, self._letters, self._time = rows, diagram, letters, time
         # A letter's group, and its kind or the pair of kinds of its flow.
-        self._meanings: dict[Any, tuple[Group, Any]] = {}
+        self._meanings: dict[Any, tuple[MarkovGroup, Any]] = {}
         self._solvers: dict[Any, _GroupFormulas] = {}
 
     def readable(self, measure: Measure) -> Readable | None:
@@ -218,8 +219,8 @@ class Structured:
         return formula.xreplace({k: x for k, x in parts.items() if x == 0}), parts
 
     @cached_property
-    def _groups(self) -> list[Group]:
-        groups = groups_of(self._rows, self._diagram, {})
+    def _groups(self) -> list[MarkovGroup]:
+        groups = groups_of(self._rows, self._diagram, partial(MarkovGroup, solved={}))
         if len(groups) > _MOST_GROUPS or max(x.kind_count for x in groups) > _MOST_KINDS:
             raise TooLarge(OF_NO_USE)
         return groups
@@ -244,7 +245,7 @@ class Structured:
         found = frequency(self._diagram.root, self._groups, self._shares, flows, Product())
         return found or Product.of(sympy.S.Zero)
 
-    def _letter(self, group: Group, what: Any) -> Any:
+    def _letter(self, group: MarkovGroup, what: Any) -> Any:
         """A and U where a group is up or down, and else P with the working units; ν for a flow."""
         is_flow, is_binary = isinstance(what, tuple), self._is_binary(group)
         kinds = () if is_binary else what if is_flow else (what,)
@@ -256,11 +257,11 @@ class Structured:
         self._meanings[letter] = group, what
         return letter
 
-    def _is_binary(self, group: Group) -> bool:
+    def _is_binary(self, group: MarkovGroup) -> bool:
         return group.kind_count == 2 and self._diagram.is_monotone
 
     @staticmethod
-    def _fewest(group: Group, kind: int) -> dict[str, int]:
+    def _fewest(group: MarkovGroup, kind: int) -> dict[str, int]:
         return group.states.working(len(group.kinds) - 1 - group.kinds[::-1].index(kind))
 
     def _part(self, letter: Any, is_timed: bool) -> Any:
@@ -274,7 +275,7 @@ class Structured:
 class _GroupFormulas:
     """The chance of a kind, and the flow between two, are rewards of the group's chain."""
 
-    def __init__(self, group: Group, time: Any) -> None:
+    def __init__(self, group: MarkovGroup, time: Any) -> None:
         self._group, self._time, self.of = group, time, cache(self._derived)
 
     def _derived(self, what: Any, is_timed: bool) -> Any:

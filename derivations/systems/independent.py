@@ -1,9 +1,8 @@
 """The measures that need no joint chain, as intervals: each group is solved alone."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate
 from typing import Any
 
@@ -17,7 +16,8 @@ from derivations.numerics.intervals import Finding, ball, is_right
 from derivations.numerics.precision import precision
 from derivations.systems.components import Row
 from derivations.systems.decision_diagram import DOWN, UP, Diagram
-from derivations.systems.groups import Group, Solved, groups_of
+from derivations.systems.groups import Group, Solved, array_of, groups_of
+from derivations.systems.markov_group import MarkovGroup
 from derivations.systems.path_sums import frequency, up_and_down
 from derivations.systems.quadrature import QUADRATURE, integrals
 
@@ -27,6 +27,11 @@ _MOST_INSTANTS = 2000
 _MOST_CHANCES = 500_000
 # The places in a pair of probabilities.
 _SIDES = {Amount.UP: 0, Amount.DOWN: 1}
+
+
+def group_for(rows: Sequence[Row], diagram: Diagram, nodes: Sequence[int], solved: Solved) -> Group:
+    """The group that solves these rows. This is the one place that chooses its type."""
+    return MarkovGroup(rows, diagram, nodes, solved)
 
 
 class Independent:
@@ -91,11 +96,11 @@ class Independent:
 
     @cached_property
     def _groups(self) -> list[Group]:
-        return groups_of(self._rows, self._diagram, self._solved)
+        return groups_of(self._rows, self._diagram, partial(group_for, solved=self._solved))
 
     @cached_property
     def _tested(self) -> list[Group]:
-        return [x for x in self._groups if any(row.test_interval for row in x.rows)]
+        return [group for group in self._groups if group.test_intervals]
 
     @cached_property
     def _shares(self) -> list[list[Any]]:
@@ -117,7 +122,7 @@ class Independent:
     @cached_property
     def _over_period(self) -> list[Any]:
         """Groups with tests are independent at each moment, but their means are not."""
-        period = common_period([row.test_interval for row in self._rows if row.test_interval])
+        period = common_period(_test_intervals(self._tested))
         steady = {
             group: (group.shares(self._bits), group.flows(self._bits))
             for group in self._groups
@@ -125,11 +130,10 @@ class Independent:
         }
 
         def at(times: list[Fraction]) -> list[Any]:
-            found = dict(steady)
-            for group, states in self._chances(self._tested, times, is_settled=True).items():
-                found[group] = group.by_kind(states), group.flows_from(states)
+            tested = _asked_once(self._tested, lambda x: x.at_phases(times, self._bits + 8))
+            found = steady | tested
             shares, flows = zip(*map(found.__getitem__, self._groups), strict=True)
-            ones = _array([arb(1)] * len(times))
+            ones = array_of([arb(1)] * len(times))
             return [*self._up_and_down(shares, ones), self._failures(shares, flows, ones)]
 
         return [
@@ -151,32 +155,21 @@ class Independent:
         return means
 
     def _at(self, times: list[Fraction]) -> Sequence[Any]:
-        shares = self._chances(self._groups, times, is_settled=False)
-        return self._up_and_down(list(shares.values()), _array([arb(1)] * len(times)))
+        shares = _asked_once(self._groups, lambda x: x.at_times(times, self._bits + 8))
+        return self._up_and_down(list(shares.values()), array_of([arb(1)] * len(times)))
 
     def _integrals(
         self, functions: Any, ends: list[Fraction], groups: list[Group]
     ) -> tuple[list[Fraction], list[list[Any]]]:
         """The `ends` and the tests before them, and the integrals between these."""
-        rows = [row for group in groups for row in group.rows]
-        counts = {x: max(ends) // x for row in rows if (x := row.test_interval)}
+        counts = {interval: max(ends) // interval for interval in _test_intervals(groups)}
         if sum(counts.values()) > _MOST_INSTANTS:
             raise TooLarge(f"the mean would run over more than {_MOST_INSTANTS:,} tests")
         tests = (k * interval for interval, count in counts.items() for k in range(count + 1))
         instants = sorted({Fraction(0), *ends, *tests})
-        fastest = max(map(_fastest, rows))
+        fastest = max(group.fastest_rate for group in groups)
         most = _MOST_CHANCES // len({group.likeness for group in groups})
         return instants, integrals(functions, instants, fastest, self._bits + 4, most)
-
-    def _chances(
-        self, groups: list[Group], times: list[Fraction], is_settled: bool
-    ) -> dict[Group, Any]:
-        """An array over the times for each kind; or, in the long run, for each state."""
-        known: dict[Any, list[Any]] = {}
-        for group in (group for group in groups if group.likeness not in known):
-            rows = group.chances(times, self._bits + 8, is_settled)
-            known[group.likeness] = [_array(row) for row in rows]
-        return {group: known[group.likeness] for group in groups}
 
     def _up_and_down(self, shares: Sequence[Sequence[Any]], one: Any) -> list[Any]:
         found = up_and_down(self._diagram.root, self._groups, shares, one)
@@ -187,12 +180,14 @@ class Independent:
         return 0 * one if found is None else found
 
 
-def _array(numbers: list[Any]) -> Any:
-    import numpy as np
+def _asked_once(groups: list[Group], ask: Callable[[Group], Any]) -> dict[Group, Any]:
+    """The answer of each group. Of groups that are alike, only the first is asked."""
+    known = {}
+    for group in groups:
+        if group.likeness not in known:
+            known[group.likeness] = ask(group)
+    return {group: known[group.likeness] for group in groups}
 
-    return np.fromiter(numbers, object)
 
-
-def _fastest(row: Row) -> Fraction:
-    repair = 0 if row.repair_rate == math.inf else row.count * row.repair_rate
-    return Fraction(row.single_failures(row.count) + row.common_cause + repair)
+def _test_intervals(groups: list[Group]) -> list[Fraction]:
+    return [interval for group in groups for interval in group.test_intervals]

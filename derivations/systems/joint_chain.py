@@ -21,7 +21,7 @@ from derivations.markov.reading.build import TransitionArrays, assemble
 from derivations.markov.reading.selectors import Marks
 from derivations.markov.sparse import CodedColumn
 from derivations.numerics import TooLarge
-from derivations.systems.components import Row
+from derivations.systems.components import Row, require_constant_rates
 from derivations.systems.decision_diagram import DOWN, UP, Diagram
 
 # States times rows, which is about the number of transitions.
@@ -36,6 +36,7 @@ class JointStates:
     """
 
     def __init__(self, rows: Sequence[Row], diagram: Diagram, only_up: bool = False) -> None:
+        require_constant_rates(rows)
         self.rows, self._diagram, self._only_up = rows, diagram, only_up
         self._in_order, count = diagram.in_order(rows), require_few_states(rows, diagram, only_up)
         self.size = count + only_up

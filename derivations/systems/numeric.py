@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from derivations.errors import InputError
+from derivations.errors import InputError, NotDetermined
 from derivations.markov.numeric.dispatch import Found, evaluated, findings, why_missing
 from derivations.model import asking
 from derivations.model.arrays import flat, solution_of, times_of, varied_name
@@ -109,7 +109,7 @@ def intervals(
     for build, chosen in by_chain.items():
         try:
             chain = build(rows, diagram)
-        except TooLarge as error:
+        except (TooLarge, NotDetermined) as error:
             missing = [Finding(None, reason=str(error))]
             found |= {m.key: missing * (len(times) if m.over_time else 1) for m in chosen}
             continue
@@ -131,6 +131,8 @@ def _chain_for(measure: Measure, rows: Sequence[Row], diagram: Diagram) -> Any:
     if measure.needs_frequency and is_restored and not diagram.is_monotone:
         return joint_chain
     if not measure.summed and not (measure.is_long_run and len(by_crew(tested, diagram)) > 1):
+        return None
+    if not all(row.has_constant_rates for row in rows):
         return None
     is_small = count_states(rows, diagram) <= _FEW_STATES or len(by_crew(rows, diagram)) == 1
     return joint_chain if is_small else None
