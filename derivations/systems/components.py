@@ -94,6 +94,7 @@ def require_constant_rates(rows: Iterable[Row]) -> None:
             raise NotDetermined(f"it needs constant rates, which {row.name!r} does not have")
 
 
+# A row is filled in a copy of this, which keeps the order of its fields.
 _EMPTY_ROW: dict[str, Any] = dict.fromkeys(Row._fields)
 # The fields that a row takes from its component unchanged. Its crew is settled by the system.
 _AS_GIVEN = [name for name in ("name", *WHOLE, *TEXTS) if name in Row._fields and name != "crew"]

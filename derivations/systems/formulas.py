@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from itertools import chain, count
 from typing import Any
 
@@ -220,7 +220,7 @@ class Structured:
 
     @cached_property
     def _groups(self) -> list[MarkovGroup]:
-        groups = groups_of(self._rows, self._diagram, partial(MarkovGroup, solved={}))
+        groups = groups_of(self._rows, self._diagram, {}, MarkovGroup)
         if len(groups) > _MOST_GROUPS or max(x.kind_count for x in groups) > _MOST_KINDS:
             raise TooLarge(OF_NO_USE)
         return groups

@@ -77,17 +77,18 @@ SomeGroup = TypeVar("SomeGroup", bound=Group)
 def groups_of(
     rows: Sequence[Row],
     diagram: Diagram,
-    make: Callable[[Sequence[Row], Diagram, Sequence[int]], SomeGroup],
+    solved: Solved,
+    make: Callable[[Sequence[Row], Diagram, Sequence[int], Solved], SomeGroup],
 ) -> list[SomeGroup]:
     """The groups of rows that matter, in the order in which the diagram asks them.
 
-    `make` is given the rows of one group, the diagram, and the nodes that ask these rows.
+    `make` is given the rows of one group, the diagram, the nodes that ask them, and `solved`.
     """
     groups = []
     nodes = {diagram.root}
     for members in by_crew(rows, diagram):
         asking = diagram.asking(nodes, members)
-        group = make(members, diagram, asking)
+        group = make(members, diagram, asking, solved)
         groups.append(group)
         nodes.difference_update(asking)
         nodes.update(*group.exits.values())
@@ -101,8 +102,11 @@ def kinds_and_exits(
 
     The states are in the order of `JointStates`: for one row without tests, by its failed units.
     """
-    kind_of: dict[tuple[int, ...], int] = {}
-    by_state = zip(*(exits(node, rows, diagram) for node in nodes), strict=True)
+    kind_of: dict[Any, int] = {}
+    if len(nodes) == 1:  # As in any series. It is quicker without the tuples.
+        kinds = [kind_of.setdefault(end, len(kind_of)) for end in exits(nodes[0], rows, diagram)]
+        return kinds, {nodes[0]: tuple(kind_of)}
+    by_state = zip(*[exits(node, rows, diagram) for node in nodes], strict=True)
     kinds = [kind_of.setdefault(ends, len(kind_of)) for ends in by_state]
     by_node = zip(*kind_of, strict=True)
     return kinds, dict(zip(nodes, by_node, strict=True))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
@@ -96,7 +96,7 @@ class Independent:
 
     @cached_property
     def _groups(self) -> list[Group]:
-        return groups_of(self._rows, self._diagram, partial(group_for, solved=self._solved))
+        return groups_of(self._rows, self._diagram, self._solved, group_for)
 
     @cached_property
     def _tested(self) -> list[Group]:

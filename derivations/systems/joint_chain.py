@@ -176,7 +176,7 @@ def chain_until_failure(rows: Sequence[Row], diagram: Diagram) -> Chain:
 
 def exits(node: int, rows: Sequence[Row], diagram: Diagram) -> list[int]:
     """Where each state of the rows leads, from a node that asks no row before them."""
-    if len(rows) == 1 and not rows[0].is_tested:  # the usual case, three times as fast
+    if len(rows) == 1 and rows[0].test_interval is None:  # the usual case, three times as fast
         return list(diagram.children(node, diagram.level_of[rows[0].name])[::-1])
     nodes = [node]
     for row in diagram.in_order(rows):

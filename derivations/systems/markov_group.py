@@ -34,13 +34,13 @@ class MarkovGroup:
         self._diagram = diagram
         self._solved = solved
         self.name = name_of(rows)
+        self.test_intervals = [row.test_interval for row in rows if row.is_tested]
         # A lone row without tests needs no solver.
-        self.is_plain = len(rows) == 1 and not rows[0].is_tested
+        self.is_plain = len(rows) == 1 and not self.test_intervals
         if not self.is_plain and require_few_states(rows, diagram) * len(nodes) > _MOST_EXITS:
             raise TooLarge(f"the rule tells too many states of the crew {self.name!r} apart")
         self.kinds, self.exits = kinds_and_exits(rows, diagram, nodes)
-        self.kind_count = max(self.kinds) + 1
-        self.test_intervals = [row.test_interval for row in rows if row.is_tested]
+        self.kind_count = len(self.exits[nodes[0]])
         self.estimating: set[str] = set()
 
     @cached_property
@@ -130,12 +130,18 @@ def shares_of_row(row: Row, convert: Any) -> list[Any]:
     failure, repair = convert(row.failure_rate), convert(row.repair_rate)
     standby = convert(row.standby_rate) if row.standby_rate else 0
     repairers = row.crew_size if row.crew else row.count
-    shares = [total := convert(1)]
+    common = convert(row.common_cause) if row.common_cause else None
+    total = 1
+    shares: list[Any] = [total]
     for failed in range(1, row.count + 1):
-        running = min(working := row.count - failed + 1, row.active)
-        flow = shares[-1] * (running * failure + (working - running) * standby)
-        if row.common_cause:
-            flow += total * convert(row.common_cause)
+        working = row.count - failed + 1
+        if working <= row.active:
+            rate = working * failure
+        else:
+            rate = row.active * failure + (working - row.active) * standby
+        flow = shares[-1] * rate
+        if common is not None:
+            flow += total * common
         shares.append(flow / (min(failed, repairers) * repair))
         total += shares[-1]
     return [share / total for share in shares]
