@@ -2,8 +2,8 @@
 
 A `Component` is a row of like *units*, which fail and are repaired at constant rates. A `Rule` on
 the numbers of working units says when the `System` is up. Rows that share a *crew* of repairers
-form a *group*, and groups are independent. `solve` gives the measures of `derivations.markov` as
-numbers, `summarise` adds formulas, and `importance` says what to improve.
+form a *group*, and groups are independent. `solve` gives the measures that a chain has, as numbers,
+`summarise` adds formulas, and `importance` says what to improve.
 """
 
 from derivations.systems.components import Component

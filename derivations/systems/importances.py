@@ -25,7 +25,8 @@ from derivations.systems.groups import Solved, those_that_matter
 from derivations.systems.numeric import intervals
 from derivations.systems.system import System, diagram_of
 
-# A small difference needs more. The second is about the most that a large group gives.
+# A small difference needs more. The second is about the most that a large group or a quadrature
+# gives. `numerics.intervals.refined` would step from 43 bits to over 400, which these refuse.
 _BITS = (TWELVE_DIGITS + 12, 80, 400, 8000)
 
 

@@ -182,3 +182,10 @@ def test_a_tiny_gain_keeps_its_digits():
     found = importance(series([Component("weak", 1, 1, 1), Component("strong", 3, 1, 10**30 - 1)]))
     assert close(found.unit_gain["strong"], (Fraction(1, 10**90) - Fraction(1, 10**120)) / 2)
     assert found.repairer_gain == {"weak": 0, "strong": 0}
+
+
+@pytest.mark.slow
+def test_a_tiny_share_of_a_mission_gets_the_bits_that_a_quadrature_can_give():
+    rows = [Component(f"u{k}", 2, f"{k + 1}e-3") for k in range(4)]
+    system = System([*rows, Component("z", 2, "1e-4", 1)], up="u0 and u1 and u2 and u3 and z")
+    assert 0 < importance(system, time=8760).downtime_share["z"] < 1e-9
