@@ -5,14 +5,14 @@ from functools import cached_property
 from typing import Any
 
 from derivations.advice import option
-from derivations.model.long_run import NotFinite, on_not_finite
+from derivations.model.long_run import on_not_finite
 from derivations.model.measures import Measure
 from derivations.model.notes import Note, NoteKind
 from derivations.model.solution import Solution
 from derivations.network import solver, symbolic
 from derivations.network.cut_sets import likeliest_cuts
 from derivations.network.exact.frontier import MEMORY_LIMIT
-from derivations.network.frequency import long_run_rates, measure_from, missing_rates
+from derivations.network.frequency import evaluate, long_run_rates, missing_rates
 from derivations.network.importances import importance
 from derivations.network.model import Network, Terminals, rooted
 from derivations.network.results import (
@@ -104,7 +104,7 @@ class NetworkAnalysis:
         methods = {}
         if isinstance(found, ExactReliability):
             known = [m for m in measures if importances is not None or not m.needs_frequency]
-            numbers, errors = _evaluated(known, long_run_rates(found, importances))
+            numbers, errors = evaluate(known, long_run_rates(found, importances))
             values |= numbers
             notes += on_not_finite(errors)
             methods = dict.fromkeys(numbers, found.method)
@@ -166,18 +166,3 @@ def _listed(names: Terminals) -> list[Any] | None:
     if names is None:
         return None
     return [names] if isinstance(names, str | int) else list(names)
-
-
-def _evaluated(
-    measures: Sequence[Measure], rates: dict[Any, Any]
-) -> tuple[dict[str, Any], dict[str, NotFinite]]:
-    """By key, the number of each measure, and why some are not finite."""
-    numbers = {}
-    errors = {}
-    for measure in measures:
-        try:
-            numbers[measure.key] = measure_from(measure, rates)
-        except NotFinite as error:
-            numbers[measure.key] = error.value
-            errors[measure.key] = error
-    return numbers, errors

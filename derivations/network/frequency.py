@@ -6,7 +6,7 @@ Each part is taken to be repaired on its own, whatever state the others are in.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from fractions import Fraction
 from typing import Any
@@ -15,7 +15,7 @@ import mpmath
 
 from derivations.advice import advise
 from derivations.errors import InputError
-from derivations.model.long_run import long_run_value
+from derivations.model.long_run import ZeroDenominator, long_run_value
 from derivations.model.measures import DOWN, FAILURES, MEASURES, TIME, UP, Amount, Measure
 from derivations.network.exact.frontier import MEMORY_LIMIT, Progress
 from derivations.network.importances import importance
@@ -60,12 +60,9 @@ def outages(
     problem = rooted(network, terminals, sources)
     solution = reliability(*problem, memory_limit=memory_limit, progress=progress)
     importances = importance(*problem, memory_limit=memory_limit, progress=progress)
-    rates = long_run_rates(solution, importances)
-    if not rates[FAILURES]:
-        return Outages(0.0, math.nan, math.nan, network.time_unit)
-    names = [field.name for field in fields(Outages) if field.name in MEASURES]
-    found = {name: measure_from(MEASURES[name], rates) for name in names}
-    return Outages(**found, time_unit=network.time_unit)
+    measures = [MEASURES[field.name] for field in fields(Outages) if field.name in MEASURES]
+    numbers, _ = evaluate(measures, long_run_rates(solution, importances))
+    return Outages(**numbers, time_unit=network.time_unit)
 
 
 def long_run_rates(
@@ -83,10 +80,22 @@ def long_run_rates(
     return rates
 
 
-def measure_from(measure: Measure, rates: Mapping[Amount, Any]) -> Any:
-    """A measure as a float, or as a `BigFloat` if no float holds it; or else `NotFinite`."""
-    number = long_run_value(measure, lambda amount: BigFloat(rates[amount]))
-    return float(number) if number.fits_double else number
+def evaluate(
+    measures: Iterable[Measure], rates: Mapping[Amount, Any]
+) -> tuple[dict[str, Any], dict[str, ZeroDenominator]]:
+    """By key, each measure as a float if one holds it; and why some are not defined."""
+    numbers = {}
+    undefined = {}
+    for measure in measures:
+        try:
+            number = long_run_value(measure, lambda amount: BigFloat(rates[amount]))
+        except ZeroDenominator as error:
+            # A chain may give ∞ here. Users' scripts rely on a network giving nan.
+            numbers[measure.key] = math.nan
+            undefined[measure.key] = ZeroDenominator(str(error), math.nan)
+        else:
+            numbers[measure.key] = float(number) if number.fits_double else number
+    return numbers, undefined
 
 
 def missing_rates(network: Network) -> str:

@@ -1,6 +1,7 @@
 """What the three commands print, and what they hand to the notebook of `--out`."""
 
 import json
+import re
 import shlex
 import sys
 from pathlib import Path
@@ -9,7 +10,7 @@ import pytest
 import sympy
 
 from derivations import markov, summarise, systems
-from derivations.bundled import EXAMPLES
+from derivations.bundled import EXAMPLES, ROOT
 from derivations.model import handover
 from derivations.results import ANSWER_FILE
 from tests.in_process import derive
@@ -131,3 +132,11 @@ def test_an_answer_reaches_the_notebook_unchanged(model, tmp_path, monkeypatch):
     received = handover.answer_of_command()
     assert sympy.srepr(received.formulas) == sympy.srepr(answer.formulas)
     assert repr(received.for_reading()) == repr(answer.for_reading())
+
+
+def test_the_manual_shows_what_is_printed():
+    page = (ROOT / "docs/commands.md").read_text("utf-8")
+    ((command, shown),) = re.findall(r"```text\n\$ derive (.*?)\n(.*?)```", page, re.DOTALL)
+    done = derive(*shlex.split(command), cwd=ROOT)
+    read, notes = done.stderr.split("\n", 1)
+    assert f"{read}\n{done.stdout}{notes}" == shown
