@@ -32,6 +32,10 @@ class Batch(tuple[Any, ...]):
     def __eq__(self, other: object) -> bool:
         return all(number == other for number in self)
 
+    def __ne__(self, other: object) -> bool:
+        # Python would otherwise take this from `tuple`, and not from `__eq__`.
+        return not self == other
+
     def __lt__(self, other: Any) -> bool:
         return any(number < other for number in self)
 
