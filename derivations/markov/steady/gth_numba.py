@@ -1,4 +1,4 @@
-"""The same elimination for large chains, compiled by Numba, on double-double numbers."""
+"""The state elimination of `gth` for large chains, compiled by Numba, in double-double numbers."""
 
 import copy
 import math
@@ -32,6 +32,44 @@ MAX_FILL = 30_000_000
 MAX_OPERATIONS = 3e10
 
 
+class EliminationPlan:
+    """The order in which states are removed, and the links that this fills in.
+
+    It depends on the graph alone, so it serves for any weights and exits. In its vectors each state
+    has the place of its `rank`, and the weights are those of the links at `link_order`. `size` and
+    `operations` are the products in one solution and in the elimination. `rounding` bounds the
+    relative error of a solution.
+    """
+
+    def __init__(self, sources: Any, targets: Any, states: int) -> None:
+        self.rank = minimum_degree_ranks(_symmetric(sources, targets, states))
+        sources = self.rank[sources]
+        targets = self.rank[targets]
+        upper = _filled(_symmetric(sources, targets, states))
+        lower = upper.T.tocsr()
+        # By rank, the earlier and the later states that each one meets.
+        self._pattern = lower.indptr, lower.indices, upper.indptr, upper.indices
+        self.link_order = np.argsort(sources, kind="stable")
+        self._links = sources[self.link_order], targets[self.link_order]
+        self.size, self.operations = _costs(self._pattern)
+        self.rounding = _rounding(self._pattern, sources)
+
+    def factors(self, weights: Any, exits: Any) -> Any:
+        """The eliminated equations, if the states also have these `exits`. It overwrites them."""
+        return _factorise(self._pattern, (*self._links, weights), exits)
+
+    def solve(self, factors: Any, rewards: Any) -> Any:
+        """The total reward from each state until the exit. It overwrites the `rewards`."""
+        return _solve(self._pattern, factors, rewards)
+
+    def solve_transposed(self, factors: Any, start: Any, floor: float = -math.inf) -> Any:
+        """The mean time in each state until the exit. It overwrites the `start`.
+
+        A number whose exponent is below the `floor` is dropped, and costs no further work.
+        """
+        return _solve_transposed(self._pattern, factors, start, floor)
+
+
 class CompiledElimination:
     """Takes and returns flint's intervals, but works with 31 digits."""
 
@@ -41,20 +79,16 @@ class CompiledElimination:
         place = {state: number for number, state in enumerate(states)}
         sources = np.repeat(np.arange(len(states)), [len(row) for row in rows.values()])
         targets = np.array([place[target] for row in rows.values() for target in row], dtype=int)
-        rank, self._pattern = _planned(sources, targets, len(states))
-        self._states = [states[number] for number in np.argsort(rank)]
-        sources, targets = rank[sources], rank[targets]
-        by_source = np.argsort(sources, kind="stable")
+        self._plan = plan = EliminationPlan(sources, targets, len(states))
+        self._states = [states[number] for number in np.argsort(plan.rank)]
         weights = [weight for row in rows.values() for weight in row.values()]
-        self._links = sources[by_source], targets[by_source]
-        self._weights, self._point = (
-            _IntervalColumn([weights[link] for link in by_source.tolist()]),
-            0,
-        )
+        self._weights = _IntervalColumn([weights[link] for link in plan.link_order.tolist()])
+        self._point = 0
         self._given = self._weights.at(0)
-        self._rank, self._start = rank, int(rank[place[start]])
-        self.size, self.operations = _costs(self._pattern)
-        self._roundings = _rounding(self._pattern, sources) * 2.0**104
+        self._start = int(plan.rank[place[start]])
+        self.size = plan.size
+        self.operations = plan.operations
+        self._roundings = plan.rounding * 2.0**104
 
     def with_exits(self, exits: Any) -> "CompiledElimination":
         """The same states and weights with other exits, which may be negative."""
@@ -76,12 +110,12 @@ class CompiledElimination:
 
     def at_start(self, rewards: Mapping[int, Any]) -> Any:
         """The solution at the start state."""
-        solution = _solve(self._pattern, self._factors, self._vector(rewards))
+        solution = self._plan.solve(self._factors, self._vector(rewards))
         return to_intervals(solution[[self._start]], self._roundings)[0]
 
     def solve(self, rewards: Mapping[int, Any]) -> Vector:
         """The solution at every state."""
-        solution = _solve(self._pattern, self._factors, self._vector(rewards))
+        solution = self._plan.solve(self._factors, self._vector(rewards))
         return dict(zip(self._states, to_intervals(solution, self._roundings), strict=True))
 
     def repeated(self, rewards: Vector, starts: Vector, factor: Any, count: int) -> list[Any]:
@@ -89,7 +123,7 @@ class CompiledElimination:
         vector, found = self._vector(rewards), []
         places = [self._states.index(state) for state in starts]
         for k in range(1, count + 1):
-            solution = to_intervals(_solve(self._pattern, self._factors, vector)[places], 16 + k)
+            solution = to_intervals(self._plan.solve(self._factors, vector)[places], 16 + k)
             found.append(sum(map(mul, starts.values(), solution)) * factor**k)
         return found
 
@@ -97,13 +131,13 @@ class CompiledElimination:
         """The solution times `factor`, as an array of doubles in the order of the rows."""
         high, _, exponent = from_intervals([factor])[0]
         vector = zeros(len(rewards))
-        vector[self._rank, 0], vector[self._rank, 2] = rewards * high, exponent
-        solution = _solve(self._pattern, self._factors, vector)[self._rank]
+        vector[self._plan.rank, 0], vector[self._plan.rank, 2] = rewards * high, exponent
+        solution = self._plan.solve(self._factors, vector)[self._plan.rank]
         return np.ldexp(solution[:, 0], solution[:, 2].clip(-2000, 2000).astype(np.int32))
 
     @cached_property
     def _factors(self) -> Any:
-        return _factorise(self._pattern, (*self._links, self._given), self._vector(self._exits))
+        return self._plan.factors(self._given, self._vector(self._exits))
 
     def column(self, entries: Any) -> "_IntervalColumn":
         """Numbers by state in the form that any point can use, which stands in for them."""
@@ -149,44 +183,18 @@ class BatchElimination:
         )
 
 
-class ArrayElimination:
-    """The same for a chain in arrays. In its vectors each state has the place of its `rank`."""
-
-    def __init__(self, sources: Any, targets: Any, weights: Any, size: int) -> None:
-        self.rank, self._pattern = _planned(sources, targets, size)
-        by_source = np.argsort(self.rank[sources], kind="stable")
-        links = self.rank[sources[by_source]], self.rank[targets[by_source]]
-        self._given = (*links, weights[by_source])
-        self.size, self.operations = _costs(self._pattern)
-        self.rounding = _rounding(self._pattern, links[0])
-
-    def factors(self, exits: Any) -> Any:
-        """The eliminated system, where the states also have these `exits`. It overwrites them."""
-        return _factorise(self._pattern, self._given, exits)
-
-    def solve(self, factors: Any, rewards: Any) -> Any:
-        """The total reward from each state until the exit. It overwrites the `rewards`."""
-        return _solve(self._pattern, factors, rewards)
-
-    def solve_transposed(self, factors: Any, start: Any, floor: float = -math.inf) -> Any:
-        """The mean time in each state until the exit. It overwrites the `start`.
-
-        A number whose exponent is below the `floor` is dropped, and costs no further work.
-        """
-        return _solve_transposed(self._pattern, factors, start, floor)
-
-
 def balanced(sources: Any, targets: Any, weights: Any, size: int) -> tuple[Any, float]:
     """Numbers that balance the flows of each state, and a bound on their relative error.
 
     All states lie in closed classes.
     """
-    elimination = ArrayElimination(sources, targets, weights, size)
-    factors, x = elimination.factors(zeros(size)), zeros(size)
+    plan = EliminationPlan(sources, targets, size)
+    factors = plan.factors(weights[plan.link_order], zeros(size))
+    x = zeros(size)
     # Nothing leaves the last state of a class, so it is given the number 1.
     is_last = factors[2][:, 0] == 0
     x[is_last] = factors[2][is_last] = (1, 0, 0)
-    return elimination.solve_transposed(factors, x)[elimination.rank], elimination.rounding
+    return plan.solve_transposed(factors, x)[plan.rank], plan.rounding
 
 
 def _rounding(pattern: Any, sources: Any) -> float:
@@ -209,14 +217,6 @@ def _costs(pattern: Any) -> tuple[int, float]:
     later = np.diff(pattern[2]).astype(float)
     solution = 2 * int(later.sum()) + 2 * len(later)
     return solution, float((later**2).sum()) + solution
-
-
-def _planned(sources: Any, targets: Any, size: int) -> tuple[Any, Any]:
-    """The turn of each state; and by turn, the earlier and the later ones that it meets."""
-    rank = minimum_degree_ranks(_symmetric(sources, targets, size))
-    upper = _filled(_symmetric(rank[sources], rank[targets], size))
-    lower = upper.T.tocsr()
-    return rank, (lower.indptr, lower.indices, upper.indptr, upper.indices)
 
 
 def _symmetric(sources: Any, targets: Any, size: int) -> Any:

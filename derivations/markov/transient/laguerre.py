@@ -29,7 +29,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb
 
-from derivations.markov.steady.gth_numba import ArrayElimination
+from derivations.markov.steady.gth_numba import EliminationPlan
 from derivations.markov.transient.arrays import Weights
 from derivations.markov.transient.problem import Answers, Jumps, Mean, Times
 from derivations.numerics import TooLarge
@@ -122,10 +122,11 @@ class _ArraySystems:
         # σ must halve from the fastest rate to the slowest. That is known before any elimination.
         least_solutions = (self.fastest - self._slowest) * _SOLUTIONS_PER_HALVING
         self._require(least_solutions * 2 * (self.size + len(rates)))
-        self._elimination = ArrayElimination(system.sources, system.targets, rates, self.size)
-        self._require(least_solutions * self._elimination.size)
-        self.rounding = self._elimination.rounding + _OTHER_ROUNDING
-        rank = self._elimination.rank
+        self._plan = EliminationPlan(system.sources, system.targets, self.size)
+        self._rates = rates[self._plan.link_order]
+        self._require(least_solutions * self._plan.size)
+        self.rounding = self._plan.rounding + _OTHER_ROUNDING
+        rank = self._plan.rank
         self._leaving = leaving[np.argsort(rank)]
         self.start = zeros(self.size)
         self.start[rank[list(system.initial)]] = from_fractions(system.initial.values())
@@ -134,23 +135,24 @@ class _ArraySystems:
 
     def factors(self, rate: Fraction) -> Any:
         """The elimination of rate − Q."""
-        self._spend(self._elimination.operations)
-        return self._elimination.factors(from_fractions([rate]).repeat(self.size, axis=0))
+        self._spend(self._plan.operations)
+        exits = from_fractions([rate]).repeat(self.size, axis=0)
+        return self._plan.factors(self._rates, exits)
 
     def times_in_states(self, factors: Any, start: Any, floor: float = -math.inf) -> Any:
         """`start` times the inverse of these `factors`, in its place."""
-        self._spend(self._elimination.size)
-        return self._elimination.solve_transposed(factors, start, floor)
+        self._spend(self._plan.size)
+        return self._plan.solve_transposed(factors, start, floor)
 
     def totals_from_states(self, factors: Any, rewards: Any) -> Any:
         """The inverse of these `factors` times the `rewards`, in their place."""
-        self._spend(self._elimination.size)
-        return self._elimination.solve(factors, rewards)
+        self._spend(self._plan.size)
+        return self._plan.solve(factors, rewards)
 
     def reading(self, mean: Mean, bits: int) -> _Weighting | None:
         """None if the rounding would leave the mean fewer than so many bits."""
         states, column = Weights.in_arrays(mean.weights)
-        states = self._elimination.rank[states]
+        states = self._plan.rank[states]
         weights = column.double_doubles()[column.codes]
         total = sums(0, 1, self._mean_times, states, weights, None)
         typical = logarithms(total)[0] + self._slowest
