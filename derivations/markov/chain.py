@@ -18,18 +18,22 @@ from derivations.displayable import Displayable
 from derivations.errors import InputError, unknown_name
 from derivations.files import normal_name
 from derivations.markov.checks import (
+    START,
     SUM_TOLERANCE,
+    by_name,
+    by_state,
     check_rows,
     checked_entries,
     checked_value,
+    down_states,
+    reward_title,
+    rows_of,
     wrong_start,
     wrong_sum,
 )
-from derivations.markov.converting import system_of
 from derivations.markov.dimensions import time_powers
-from derivations.markov.given import START, by_name, by_state, down_states, reward_title, rows_of
-from derivations.markov.in_symbols import Symbols, generator_of, symbols_of
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import NumericChain, system_of
+from derivations.markov.symbols import Symbols, generator_of, symbols_of
 from derivations.markov.transition import Transition
 from derivations.model.entries import as_entry, in_sympy, names_in
 from derivations.model.measures import MEASURES, Measure
@@ -216,7 +220,7 @@ class Chain(Displayable, Model):
         >>> Chain.from_moves(3, moves, down=lambda working: working < 2)
         <continuous Chain: 4 states (2 down), 6 transitions, names lam, mu>
         """
-        from derivations.markov.generating import from_moves
+        from derivations.markov.reading.function import from_moves
 
         return from_moves(start, moves, down, up, rewards, causes, kind, max_states)
 
@@ -316,7 +320,7 @@ class Chain(Displayable, Model):
         >>> chain.probabilities({"lam": 1}, time=[0, 1])["down"].round(4)
         array([0.    , 0.2454])
         """
-        from derivations.markov.numeric.solving import state_probabilities
+        from derivations.markov.numeric.solution import state_probabilities
 
         return state_probabilities(self, values, time)
 

@@ -14,7 +14,7 @@ import numpy as np
 from derivations.errors import InputError, unknown_name
 from derivations.files.matrices import MatrixSheet
 from derivations.markov.chain import SUM_TOLERANCE, Chain, Kind, Transition
-from derivations.markov.given import down_states
+from derivations.markov.checks import down_states
 from derivations.markov.reading.build import TransitionArrays, assemble
 from derivations.markov.reading.selectors import ListedNames, Marks, Selection
 from derivations.markov.reading.table import PLACEHOLDERS

@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from derivations.markov.sparse import SparseSystem
-from derivations.markov.transient.arrays import Weights
+from derivations.markov.sparse import SparseSystem, Weights
 from derivations.markov.transient.problem import Jumps, Mean
 from derivations.numerics.double_double import (
     ONE,

@@ -29,8 +29,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb
 
+from derivations.markov.sparse import Weights
 from derivations.markov.steady.gth_numba import EliminationPlan
-from derivations.markov.transient.arrays import Weights
 from derivations.markov.transient.problem import Answers, Jumps, Mean, Times
 from derivations.numerics import TooLarge
 from derivations.numerics.double_double import (

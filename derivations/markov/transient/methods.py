@@ -251,7 +251,7 @@ def means(
 def _within(weights: Any, system: "NumericChain | SparseSystem") -> tuple[Mapping[int, Any], Any]:
     """The weights of the reachable states, without zeros; and their value if all have one, or 0."""
     if not isinstance(system, NumericChain):
-        from derivations.markov.transient.arrays import Weights
+        from derivations.markov.sparse import Weights
 
         found = Weights.among(system.reachable, weights)
         return found, found.column.entry(0) if len(found.column.table) == 1 else 0
