@@ -19,7 +19,7 @@ from derivations.markov.chain import (
     Transition,
     wrong_sum,
 )
-from derivations.markov.sparse import CodedColumn, SparseSystem
+from derivations.markov.sparse import CodedColumn, SparseChain
 from derivations.model.entries import as_entry, names_in
 from derivations.model.measures import UP, Measure
 from derivations.results import format_value
@@ -123,12 +123,12 @@ class ArrayChain(Chain):
         names = super().names_behind(replace(measure, counts=UP))
         return names.union(*map(names_in, entries))
 
-    def sparse(self, convert: Callable[[Any], Any]) -> SparseSystem:
+    def sparse(self, convert: Callable[[Any], Any]) -> SparseChain:
         """The chain with each entry converted to a Fraction. The values must have been checked."""
         count, chances = len(self._targets), {k: convert(x) for k, x in self._initial.items()}
         total = sum(chances.values())
         steps = [CodedColumn.constant(Fraction(x), count) for x in (1, 0)] + [np.zeros(count, bool)]
-        system = SparseSystem(
+        system = SparseChain(
             self._begins,
             self._targets,
             self._weights.mapped(convert),

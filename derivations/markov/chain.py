@@ -32,7 +32,7 @@ from derivations.markov.checks import (
     wrong_sum,
 )
 from derivations.markov.dimensions import time_powers
-from derivations.markov.numeric_chain import NumericChain, system_of
+from derivations.markov.numeric_chain import ListedChain, system_of
 from derivations.markov.symbols import Symbols, generator_of, symbols_of
 from derivations.markov.transition import Transition
 from derivations.model.entries import as_entry, in_sympy, names_in
@@ -384,7 +384,7 @@ class Chain(Displayable, Model):
         if missing := [name for name in self.names if name not in values]:
             raise InputError(f"no value for {', '.join(missing)}")
 
-    def system(self, convert: Callable[[Any], Any]) -> NumericChain:
+    def system(self, convert: Callable[[Any], Any]) -> ListedChain:
         """The chain with each entry converted to one type of number."""
         return system_of(self, self._index, convert)
 

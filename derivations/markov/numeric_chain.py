@@ -30,7 +30,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class NumericChain:
+class ListedChain:
     """The `steps` that leave each state. `one` is 1 in the type of number that they hold.
 
     `initial` holds the chance of each state at time 0, and `start` is the first of these. It and
@@ -59,7 +59,7 @@ class NumericChain:
             targets += [moves[state]] if state in moves else []
         return targets
 
-    def stopped(self) -> "NumericChain":
+    def stopped(self) -> "ListedChain":
         """The same system, but never leaving a down state."""
         steps = [[] if state in self.down else row for state, row in enumerate(self.steps)]
         periodic = {
@@ -69,7 +69,7 @@ class NumericChain:
         }
         return replace(self, steps=steps, periodic=periodic)
 
-    def entered(self) -> "NumericChain":
+    def entered(self) -> "ListedChain":
         """With one start: if need be a further state, which draws from `initial` in no time."""
         if len(self.initial) == 1:
             return self
@@ -77,7 +77,7 @@ class NumericChain:
         draws = [Step(state, x, instant, instant, False) for state, x in self.initial.items()]
         return replace(self, steps=[*self.steps, draws], start=len(self.steps), initial={})
 
-    def mapped(self, convert: Callable[[Any], Any]) -> "NumericChain":
+    def mapped(self, convert: Callable[[Any], Any]) -> "ListedChain":
         """The same system in another type of number."""
 
         # Equal entries are usually one object.
@@ -214,7 +214,7 @@ def _distances(
 
 def system_of(
     chain: "Chain", numbers: Mapping[Hashable, int], convert: Callable[[Any], Any]
-) -> NumericChain:
+) -> ListedChain:
     """See `Chain.system`. Its states have these `numbers`."""
     converted = remembering(convert)
     one = convert(Fraction(1))
@@ -242,7 +242,7 @@ def system_of(
     if not initial:
         raise wrong_start("0")
     total = reduce(add, initial.values())
-    return NumericChain(
+    return ListedChain(
         steps,
         numbered(chain.down),
         next(iter(initial)),

@@ -7,7 +7,7 @@ from typing import Any
 
 from derivations.markov.chain import Chain
 from derivations.markov.definitions import Definitions
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.model.long_run import NotFinite, on_not_finite
 from derivations.model.measures import Measure
 from derivations.numerics import TooLarge
@@ -41,7 +41,7 @@ def on_failure(
 def on_shape(chain: Chain, system: Any, asked: Collection[Measure]) -> Iterator[str]:
     """Notes on the start and the long run, as far as the measures `asked` for depend on them."""
     down = (
-        system.down if isinstance(system, NumericChain) else set(system.down.nonzero()[0].tolist())
+        system.down if isinstance(system, ListedChain) else set(system.down.nonzero()[0].tolist())
     )
     if any(m.until_failure for m in asked) and not down.isdisjoint(system.initial):
         verb = "is" if down.issuperset(system.initial) else "may be"

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from derivations.files import exact
-from derivations.markov.numeric_chain import NumericChain, Step
+from derivations.markov.numeric_chain import ListedChain, Step
 
 # More distinct doubles than this are not worth a Fraction each.
 _SHORT_TABLE = 20_000
@@ -89,8 +89,8 @@ class CodedColumn:
 
 
 @dataclass(frozen=True, eq=False)
-class SparseSystem:
-    """A `NumericChain` of Fractions in arrays. Sets of states are masks.
+class SparseChain:
+    """A `ListedChain` of Fractions in arrays. Sets of states are masks.
 
     The moves of state i are those from `begins[i]` to `begins[i + 1]`, and several may have one
     target. No weight is zero. In continuous time none leads back to its source, and there are no
@@ -109,9 +109,9 @@ class SparseSystem:
     exponential: Any = None
 
     @classmethod
-    def of(cls, system: "NumericChain | SparseSystem") -> "SparseSystem":
+    def of(cls, system: "ListedChain | SparseChain") -> "SparseChain":
         """Any system in this form."""
-        if isinstance(system, SparseSystem):
+        if isinstance(system, SparseChain):
             return system
         assert not system.periodic, "arrays hold no periodic moves"
         steps, size = [step for row in system.steps for step in row], len(system.steps)
@@ -170,13 +170,13 @@ class SparseSystem:
         return np.where(is_closed[labels], labels, -1)
 
     def closed_classes(self) -> list[list[int]]:
-        """See `NumericChain.closed_classes`."""
+        """See `ListedChain.closed_classes`."""
         members = np.argsort(self.classes, kind="stable")[(self.classes < 0).sum() :]
         ends, states = np.flatnonzero(np.diff(self.classes[members])) + 1, members.tolist()
         return [states[begin:end] for begin, end in pairwise([0, *ends.tolist(), len(states)])]
 
     def period(self, members: list[int]) -> int:
-        """See `NumericChain.period`."""
+        """See `ListedChain.period`."""
         return int(self._periods[self.classes[members[0]]])
 
     @cached_property
@@ -199,7 +199,7 @@ class SparseSystem:
         moves = np.ones(len(self.targets)), self.targets, self.begins.astype(np.int32)
         return csr_array(moves, (self.size, self.size), copy=True)
 
-    def keeping(self, moves: Any) -> "SparseSystem":
+    def keeping(self, moves: Any) -> "SparseChain":
         """The same states with only the `moves` of a mask."""
         if moves.all():
             return self
@@ -209,17 +209,17 @@ class SparseSystem:
         kept = {field: getattr(self, field)[moves] for field in fields}
         return replace(self, begins=np.append(0, np.cumsum(moves))[self.begins], **kept)
 
-    def stopped(self) -> "SparseSystem":
+    def stopped(self) -> "SparseChain":
         """The same system, but never leaving a down state."""
         return self.keeping(~self.down[self.sources])
 
-    def as_system(self) -> NumericChain:
+    def listed(self) -> ListedChain:
         """With a Python object for each move, which takes about 200 bytes and 2 µs."""
         times = [[None] * len(self.targets)] * 2 + [[False] * len(self.targets)]
         if not self.continuous:
             times = [x.tolist() for x in (self.dwells, self.spreads, self.exponential)]
         steps = list(map(Step, self.targets.tolist(), self.weights.tolist(), *times))
-        return NumericChain(
+        return ListedChain(
             [steps[begin:end] for begin, end in pairwise(self.begins.tolist())],
             frozenset(np.flatnonzero(self.down).tolist()),
             next(iter(self.initial)),

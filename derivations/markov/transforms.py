@@ -9,7 +9,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from derivations.errors import InputError, NotDetermined
-from derivations.markov.numeric_chain import NumericChain, Step
+from derivations.markov.numeric_chain import ListedChain, Step
 from derivations.markov.steady import Elimination, Rows, Vector
 from derivations.numerics import TooLarge
 from derivations.numerics.rational import Field, Rational
@@ -17,7 +17,7 @@ from derivations.numerics.rational import Field, Rational
 MAX_TICKS = 20_000
 
 
-def require_known_dwells(system: NumericChain) -> None:
+def require_known_dwells(system: ListedChain) -> None:
     """Refuse a dwell of which only the mean and the standard deviation are known."""
     steps = (step for state in system.reachable for step in system.steps[state])
     if not system.continuous and not all(step.exponential or step.spread == 0 for step in steps):
@@ -27,7 +27,7 @@ def require_known_dwells(system: NumericChain) -> None:
         )
 
 
-def has_fixed_dwells(system: NumericChain) -> bool:
+def has_fixed_dwells(system: ListedChain) -> bool:
     """True if all dwells are fixed, and False if all that take time are exponential."""
     require_known_dwells(system)
     steps = [step for state in system.reachable for step in system.steps[state]]
@@ -38,7 +38,7 @@ def has_fixed_dwells(system: NumericChain) -> bool:
     raise NotDetermined("with both fixed and exponential dwells there is no closed form")
 
 
-def laplace_transform(system: NumericChain, field: Field, weights: Vector) -> Rational:
+def laplace_transform(system: ListedChain, field: Field, weights: Vector) -> Rational:
     """∫ P(t) exp(−st) dt, where s is the field's last variable."""
     s, one = field.variable(len(field.variables) - 1), system.one
     if system.continuous:
@@ -47,7 +47,7 @@ def laplace_transform(system: NumericChain, field: Field, weights: Vector) -> Ra
 
 
 def generating_function(
-    system: NumericChain, field: Field, weights: Vector
+    system: ListedChain, field: Field, weights: Vector
 ) -> tuple[Rational, Fraction]:
     """Σ P(n ticks) zⁿ, where z is the field's last variable; and the tick, which divides dwells."""
     given = [step.dwell.as_fraction() for s in system.reachable for step in system.steps[s]]
@@ -66,7 +66,7 @@ def generating_function(
 
 
 def _discounted(
-    system: NumericChain,
+    system: ListedChain,
     weights: Vector,
     discount: Callable[[Step], Rational],
     way_out: Rational | None,

@@ -17,7 +17,7 @@ from derivations.markov import (
     solve,
     summarise,
 )
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.symbolic import OVER_TIME, STEADY, bareiss
 from derivations.numerics.rational import Field, factors_of
 from derivations.report import close, identical
@@ -204,7 +204,7 @@ def test_packing_merging_and_leading_terms_agree_with_plain_elimination(rates):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(bareiss, "_MAX_WORK", 0)
         patch.setattr("derivations.markov.symbolic.rational.lumped", lambda system: system)
-        patch.setattr(NumericChain, "balanced_shares", lambda *_: None)
+        patch.setattr(ListedChain, "balanced_shares", lambda *_: None)
         expected = [plain.rational(measure) for measure in STEADY]
     for measure in STEADY:
         rare = chain.names[:1]

@@ -13,7 +13,7 @@ from derivations.errors import InputError
 from derivations.markov import Chain, Transition, sensitivities, solve, summarise
 from derivations.markov.arrays import ArrayChain
 from derivations.markov.numeric import dispatch
-from derivations.markov.sparse import CodedColumn, SparseSystem
+from derivations.markov.sparse import CodedColumn, SparseChain
 from derivations.markov.steady import Elimination, array_totals, gth_numba
 from derivations.markov.steady.array_totals import SparseTotals
 from derivations.markov.steady.totals import EliminationTotals
@@ -70,7 +70,7 @@ def test_intervals_hold_the_exact_measures(kind, iterates, monkeypatch):
         system = chain.system(partial(value_of, values={}))
         exact, totals = (
             EliminationTotals(system, Elimination),
-            SparseTotals(SparseSystem.of(system), 70),
+            SparseTotals(SparseChain.of(system), 70),
         )
         assert (totals.safe_state is None) == (exact.safe_state is None)
         with precision(bits=200):
@@ -193,7 +193,7 @@ def test_arrays_give_the_numbers_and_notes_of_the_same_chain_in_objects(kind):
         if not seed:
             ring = [(k, (k + 1) % 6, 1) for k in range(6)]
             chain = Chain(ring, down=[0], kind=kind, rewards={"net": {1: 2, 2: -1}})
-        system = SparseSystem.of(chain.system(partial(value_of, values={})))
+        system = SparseChain.of(chain.system(partial(value_of, values={})))
         in_arrays = ArrayChain(
             system.begins,
             system.targets,

@@ -9,7 +9,7 @@ import pytest
 
 from derivations import progress
 from derivations.markov import Chain
-from derivations.markov.sparse import CodedColumn, SparseSystem
+from derivations.markov.sparse import CodedColumn, SparseChain
 from derivations.markov.transient import Mean, means, methods
 from derivations.numerics.intervals import TWELVE_DIGITS, as_mpf
 from derivations.report import close
@@ -59,7 +59,7 @@ def test_every_interval_holds_the_value_that_squaring_finds(kind, in_arrays):
         times = [span / fastest for span in spans]
         right = by((methods.SQUARING, {"work": 1e9}), system, asked, times, bits=130)
         if in_arrays:
-            system = SparseSystem.of(system)
+            system = SparseChain.of(system)
             asked = [Mean(CodedColumn.of(x), summed) for summed, x in enumerate(weightings)]
         for row, right_row in zip(jump_by_jump(system, asked, times), right, strict=True):
             for span, found, expected in zip(spans, row, right_row, strict=True):
@@ -96,12 +96,12 @@ def units(count, rate):
         (states & bits > 0).ravel().astype(np.int32), [Fraction(rate), Fraction(1)]
     )
     begins, targets = count * np.arange(2**count + 1), (states ^ bits).ravel().astype(np.int32)
-    return SparseSystem(begins, targets, weights, states[:, 0] == 2**count - 1, {0: 1}, {}, {})
+    return SparseChain(begins, targets, weights, states[:, 0] == 2**count - 1, {0: 1}, {}, {})
 
 
 @pytest.mark.parametrize("rate", ["0.01", "1e-70"])
 def test_a_chain_in_arrays_needs_no_object_for_a_transition(monkeypatch, rate):
-    monkeypatch.setattr(SparseSystem, "as_system", None)
+    monkeypatch.setattr(SparseChain, "listed", None)
     system, times = units(10, rate), [Fraction(1, 8), Fraction(3), Fraction(10**6)]
     failed = CodedColumn.of_doubles([state.bit_count() for state in range(system.size)])
     asked = [Mean(system.down), Mean(failed), Mean(failed, summed=True)]
@@ -122,14 +122,14 @@ def test_probabilities_that_miss_a_sum_of_one_lose_nothing():
         np.zeros(9, bool),
     )
     targets, down = np.tile(np.arange(3, dtype=np.int32), 3), np.arange(3) == 2
-    system = SparseSystem(3 * np.arange(4), targets, third, down, {0: 1}, {}, {}, *steps)
+    system = SparseChain(3 * np.arange(4), targets, third, down, {0: 1}, {}, {}, *steps)
     found = jump_by_jump(system, [Mean(down), Mean(down, summed=True)], [3 * 10**9 + 1])
     assert close(values(found), [Fraction(1, 3), 10**9])
 
 
 def test_a_time_that_is_too_long_is_declined_and_an_early_one_is_not():
     ring = Chain([(k, (k + 1) % 50, 1) for k in range(50)], down=[7], kind="discrete")
-    system = SparseSystem.of(ring.system(Fraction))
+    system = SparseChain.of(ring.system(Fraction))
     ((early, late),) = jump_by_jump(system, [Mean(system.down)], [57, 10**9])
     assert close(as_mpf(early.value), 1)
     assert "1e+09 jumps among 50 states, and does not settle within the 4,000" in late.reason

@@ -24,7 +24,7 @@ from derivations.markov.numeric.over_time import (
     over_time,
     zero_if_cancelled,
 )
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.remarks import on_failure, on_shape
 from derivations.markov.steady import ELIMINATION, Elimination, Factors, Rows, Vector
 from derivations.markov.steady.totals import EliminationTotals, sign_of
@@ -61,11 +61,11 @@ _SPARE_BITS, _MOST_BITS = 8, 96
 
 
 def evaluated(chain: Chain, convert: Callable[[Any], Any]) -> Any:
-    """A `NumericChain` of Fractions, or a `SparseSystem` if the chain is in arrays."""
+    """A `ListedChain` of Fractions, or a `SparseChain` if the chain is in arrays."""
     return getattr(chain, "sparse", chain.system)(convert)
 
 
-def fills_in(system: NumericChain) -> bool:
+def fills_in(system: ListedChain) -> bool:
     """Whether iterating at each point of a curve should beat an elimination that they share."""
     return max(Counter(system.reachable.values()).values()) > _WIDE
 
@@ -77,13 +77,13 @@ def solver_for(system: Any, size: int, bits: int) -> "Solver | PeriodicSolver":
 
 def is_periodic(system: Any) -> bool:
     """Whether it has periodic moves, as no system in arrays has."""
-    return isinstance(system, NumericChain) and bool(system.periodic)
+    return isinstance(system, ListedChain) and bool(system.periodic)
 
 
 class PeriodicSolver:
     """As `Solver`, for a system with periodic moves."""
 
-    def __init__(self, system: NumericChain, bits: int) -> None:
+    def __init__(self, system: ListedChain, bits: int) -> None:
         from derivations.markov.periodic.numbers import METHOD, is_compiled, totals
 
         self._totals, self._method = totals(system, bits), f"{METHOD}, {ELIMINATION}"
@@ -109,7 +109,7 @@ class Solver:
 
     def __init__(self, system: Any, size: int, bits: int) -> None:
         self._system, self._size, self._bits = system, size, bits
-        is_small = isinstance(system, NumericChain) and (
+        is_small = isinstance(system, ListedChain) and (
             size > 1 or len(system.steps) <= _QUICK_STATES
         )
         self._starts_in_arrays = bits <= COMPILED_BITS and not is_small
@@ -117,7 +117,7 @@ class Solver:
     @property
     def first_choice(self) -> Definitions:
         """It knows the chain's graph."""
-        in_arrays = self._starts_in_arrays or not isinstance(self._system, NumericChain)
+        in_arrays = self._starts_in_arrays or not isinstance(self._system, ListedChain)
         return self._in_arrays if in_arrays else self._in_intervals
 
     def of(self, measure: Measure) -> Finding:
@@ -141,20 +141,20 @@ class Solver:
     @cached_property
     def _in_intervals(self) -> EliminationTotals:
         system = self._system
-        if not isinstance(system, NumericChain):
+        if not isinstance(system, ListedChain):
             if len(system.targets) > _MOST_OBJECTS:
                 raise TooLarge("the chain is too large to solve at the precision that it needs")
-            system = system.as_system()
+            system = system.listed()
         exact = partial(Elimination, max_paths=MAX_PATHS)
         factorise = exact if self._bits > COMPILED_BITS else partial(_quickly, self._size)
         return EliminationTotals(system.mapped(partial(to_each, ball)), factorise)
 
     @cached_property
     def _in_arrays(self) -> "SparseTotals":
-        from derivations.markov.sparse import SparseSystem
+        from derivations.markov.sparse import SparseChain
         from derivations.markov.steady.array_totals import SparseTotals
 
-        return SparseTotals(SparseSystem.of(self._system), self._bits + _SPARE_BITS)
+        return SparseTotals(SparseChain.of(self._system), self._bits + _SPARE_BITS)
 
     @cached_property
     def _at_most_bits(self) -> "SparseTotals":
@@ -205,7 +205,7 @@ def intervals(
 
 def findings(
     chain: Chain,
-    system: NumericChain,
+    system: ListedChain,
     times: list[Fraction],
     asked: Collection[Measure],
     bits: int = TWELVE_DIGITS,
@@ -258,7 +258,7 @@ def along_curve(
     return rows, list(dict.fromkeys(notes))
 
 
-def long_run_shares(system: NumericChain, count: int, bits: int = TWELVE_DIGITS) -> list[Finding]:
+def long_run_shares(system: ListedChain, count: int, bits: int = TWELVE_DIGITS) -> list[Finding]:
     """The share of the time in each of its `count` states."""
     if is_periodic(system):
         from derivations.markov.periodic.numbers import state_shares
@@ -297,7 +297,7 @@ def _at_points(entries: Mapping[Any, Any], points: list[int], entry: Any) -> Any
 class _Steady:
     """The measures that need no time, for a system of Fractions or of batches of a `size`."""
 
-    def __init__(self, chain: Chain, system: NumericChain, size: int) -> None:
+    def __init__(self, chain: Chain, system: ListedChain, size: int) -> None:
         self._chain, self._system, self._size = chain, system, size
         self._endless: dict[tuple[Measure, int], NotFinite] = {}
         self._notes: list[str] = []
@@ -326,7 +326,7 @@ class _Steady:
             yield from self._at([point], self._system.mapped(partial(at_point, point)), asked, bits)
 
     def _at(
-        self, points: Sequence[int], system: NumericChain, asked: list[Measure], bits: int
+        self, points: Sequence[int], system: ListedChain, asked: list[Measure], bits: int
     ) -> Iterator[Any]:
         solver, endless = solver_for(system, len(points), bits), {}
         for measure in asked:

@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import arb
 
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.steady.totals import sign_of
 from derivations.markov.transient import Mean, means
 from derivations.model.measures import Measure
@@ -31,7 +31,7 @@ def is_last_try(system: Any, bits: int) -> bool:
 
 def signs_of(system: Any, reward: str) -> set[int]:
     """The signs that a reward takes, other than 0."""
-    if isinstance(system, NumericChain):
+    if isinstance(system, ListedChain):
         return set(map(sign_of, system.rewards[reward].values()))
     return {sign for sign in (1, -1) if sign in system.rewards[reward].signs()}
 
@@ -59,7 +59,7 @@ COMPILED_BITS = 72
 
 
 def over_time(
-    system: NumericChain, asked: list[Measure], times: list[Fraction], bits: int, one_of_many: bool
+    system: ListedChain, asked: list[Measure], times: list[Fraction], bits: int, one_of_many: bool
 ) -> dict[str, list[Finding]]:
     """A finding at each time. The system, of Fractions, is stopped if the measures need that."""
     found = _attempt(system, asked, times, bits, one_of_many)
@@ -73,7 +73,7 @@ def over_time(
 
 
 def _again(
-    system: NumericChain, measure: Measure, times: list[Fraction], places: list[int], bits: int
+    system: ListedChain, measure: Measure, times: list[Fraction], places: list[int], bits: int
 ) -> Iterator[tuple[int, Finding]]:
     found = _attempt(system, [measure], [times[k] for k in places], max(bits, COMPILED_BITS), False)
     row = (zero_if_cancelled(finding, system, measure, bits) for finding in found[measure.key])
@@ -81,7 +81,7 @@ def _again(
 
 
 def _attempt(
-    system: NumericChain, asked: list[Measure], times: list[Fraction], bits: int, one_of_many: bool
+    system: ListedChain, asked: list[Measure], times: list[Fraction], bits: int, one_of_many: bool
 ) -> dict[str, list[Finding]]:
     terms = {
         (measure.key, sign): Mean(weights, measure.summed)
@@ -107,7 +107,7 @@ def _attempt(
 
 def _weightings(system: Any, measure: Measure) -> dict[int, Any]:
     """By their sign, sets of states or weights that are not negative."""
-    in_arrays = not isinstance(system, NumericChain)
+    in_arrays = not isinstance(system, ListedChain)
     if measure.of == "causes":
         return {1: system.causes[measure.part]}
     if measure.of == "down" and measure.down:

@@ -13,7 +13,7 @@ from derivations.markov.numeric.dispatch import (
     long_run_shares,
     why_missing,
 )
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.remarks import on_times
 from derivations.markov.transient import chances
 from derivations.model import asking
@@ -104,7 +104,7 @@ def state_probabilities(
     system = evaluated(chain, partial(value_of, values=all_values(chain, values)))
     times, shape = times_of(time)
     if times:
-        system = system if isinstance(system, NumericChain) else system.as_system()
+        system = system if isinstance(system, ListedChain) else system.listed()
         rows = chances(
             system, [{state} for state in range(len(chain.states))], times, TWELVE_DIGITS
         )

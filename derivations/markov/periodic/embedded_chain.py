@@ -8,7 +8,7 @@ from operator import add, or_
 from typing import Any
 
 from derivations.markov.definitions import Definitions
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.periodic.propagator import Algebra, Course, RewardCounter
 from derivations.markov.periodic.supports import Supports, as_bits, members
 from derivations.markov.steady import Vector
@@ -24,7 +24,7 @@ class Embedded:
 
     def __init__(
         self,
-        system: NumericChain,
+        system: ListedChain,
         tallies: Sequence[RewardCounter],
         algebra: Callable[..., Algebra],
         number: Callable[[Any], Any],
@@ -131,7 +131,7 @@ class PeriodicTotals(Definitions):
 
     def __init__(
         self,
-        system: NumericChain,
+        system: ListedChain,
         algebra: Callable[..., Algebra],
         number: Callable[[Any], Any],
         length: Callable[[Fraction], Any],

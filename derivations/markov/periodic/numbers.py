@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import arb
 
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.periodic.dense_intervals import Balls
 from derivations.markov.periodic.embedded_chain import Embedded, PeriodicTotals
 from derivations.markov.periodic.propagator import (
@@ -31,13 +31,13 @@ _MOST_TICKS = 2**20
 Asked = Sequence[tuple[Mapping[int, Any], bool]]
 
 
-def totals(system: NumericChain, bits: int) -> PeriodicTotals:
+def totals(system: ListedChain, bits: int) -> PeriodicTotals:
     """The solver of the measures that need no time, which aims at so many bits."""
     return PeriodicTotals(system, _algebra(system, bits), ball, ball)
 
 
 def means_at(
-    system: NumericChain, asked: Asked, times: Sequence[Fraction], bits: int, settled: bool = False
+    system: ListedChain, asked: Asked, times: Sequence[Fraction], bits: int, settled: bool = False
 ) -> list[list[Finding]]:
     """See `transient.means`. If `settled`, time 0 begins a common period in the long run."""
     keys = [(number, time) for number in range(len(asked)) for time in dict.fromkeys(times)]
@@ -46,7 +46,7 @@ def means_at(
 
 
 def chances_at_phases(
-    system: NumericChain, parts: Sequence[Set[int]], phases: Sequence[Fraction], bits: int
+    system: ListedChain, parts: Sequence[Set[int]], phases: Sequence[Fraction], bits: int
 ) -> list[list[Finding]]:
     """For each of some `parts` of the states, its long-run chance at each of the `phases`.
 
@@ -57,19 +57,19 @@ def chances_at_phases(
     return means_at(system, asked, [phase % period for phase in phases], bits, settled=True)
 
 
-def state_shares(system: NumericChain, count: int, bits: int) -> list[Finding]:
+def state_shares(system: ListedChain, count: int, bits: int) -> list[Finding]:
     """The long-run share of the time in each of its `count` states."""
     period = common_period(system.periodic)
     asked = [({state: 1 / period}, True) for state in range(count)]
     return [row[0] for row in means_at(system, asked, [period], bits, settled=True)]
 
 
-def is_compiled(system: NumericChain, bits: int) -> bool:
+def is_compiled(system: ListedChain, bits: int) -> bool:
     """Whether it is solved in double-double numbers, whose rounding error is estimated."""
     return len(system.reachable) > _FEW_STATES and bits <= _COMPILED_BITS
 
 
-def _algebra(system: NumericChain, bits: int) -> Callable[..., Algebra]:
+def _algebra(system: ListedChain, bits: int) -> Callable[..., Algebra]:
     tick, shortest = common_divisor(system.periodic), min(system.periodic)
     period = tick if shortest <= _MOST_TICKS * tick else shortest
     if is_compiled(system, bits):
@@ -80,7 +80,7 @@ def _algebra(system: NumericChain, bits: int) -> Callable[..., Algebra]:
 
 
 def _attempt(
-    system: NumericChain, asked: Asked, settled: bool, keys: list[tuple[int, Fraction]], bits: int
+    system: ListedChain, asked: Asked, settled: bool, keys: list[tuple[int, Fraction]], bits: int
 ) -> Iterator[tuple[tuple[int, Fraction], Finding]]:
     numbers: dict[Fraction, list[int]] = {}
     for number, time in keys:

@@ -8,7 +8,7 @@ from functools import cached_property, reduce
 from operator import add
 from typing import Any, NamedTuple
 
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.steady import Elimination, Vector
 from derivations.numerics import TooLarge
 
@@ -99,7 +99,7 @@ class Course:
 
     def __init__(
         self,
-        system: NumericChain,
+        system: ListedChain,
         tallies: Sequence[RewardCounter],
         algebra: Callable[..., Algebra],
     ) -> None:

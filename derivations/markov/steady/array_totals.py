@@ -16,7 +16,7 @@ from flint import arb
 
 from derivations.errors import InputError
 from derivations.markov.definitions import Definitions
-from derivations.markov.sparse import CodedColumn, SparseSystem, reached
+from derivations.markov.sparse import CodedColumn, SparseChain, reached
 from derivations.markov.steady import ELIMINATION
 from derivations.markov.steady.balance_equations import Links
 from derivations.markov.steady.gauss_seidel import iterated
@@ -165,7 +165,7 @@ class SparseTotals(Definitions):
     Equations are solved to so many `bits` if they can be, by the `methods` that are gathered here.
     """
 
-    def __init__(self, system: SparseSystem, bits: int) -> None:
+    def __init__(self, system: SparseChain, bits: int) -> None:
         self.system, self._bits = system, bits
         self.up, self.down, self.causes = ~system.down, system.down, system.causes
         self.one = arb(1)
@@ -274,7 +274,7 @@ class SparseTotals(Definitions):
         return self._by_source(_each(system.dwells)).only(is_left) + ones.only(~is_left)
 
     @cached_property
-    def _stopped(self) -> SparseSystem:
+    def _stopped(self) -> SparseChain:
         return self.system.stopped()
 
     @cached_property
@@ -319,7 +319,7 @@ class SparseTotals(Definitions):
             start = start.summed(system.targets, system.size, system.sources, timed, None)
         return self._visits(self._stopped, start, "the spread of the time to failure")
 
-    def _visits(self, system: SparseSystem, start: Bounded, what: str) -> Bounded:
+    def _visits(self, system: SparseChain, start: Bounded, what: str) -> Bounded:
         """From a `start` until a closed class: the visits, over the weight that leaves a state."""
         within = system.classes < 0
         origins = np.flatnonzero(start.is_positive & within)

@@ -7,7 +7,7 @@ from typing import Any
 
 from derivations.errors import InputError
 from derivations.markov.definitions import Definitions
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.steady import Factorise, Factors, Vector
 from derivations.numerics import TooLarge
 from derivations.numerics.batch import Batch
@@ -24,7 +24,7 @@ class EliminationTotals(Definitions):
 
     def __init__(
         self,
-        system: NumericChain,
+        system: ListedChain,
         factorise: Factorise,
         *,
         exact: bool = False,

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from derivations.errors import NotDetermined
-from derivations.markov.numeric_chain import NumericChain, Step
+from derivations.markov.numeric_chain import ListedChain, Step
 from derivations.numerics import OF_NO_USE, TooLarge
 from derivations.numerics.rational import Rational
 
@@ -18,7 +18,7 @@ from derivations.numerics.rational import Rational
 _RARE = Fraction(1, 10)
 
 
-def rate_variables(system: NumericChain) -> list[int]:
+def rate_variables(system: ListedChain) -> list[int]:
     """The places of those that only ever scale a rate: λ, but not c, in (1 − c)λ."""
     weights, places = _weights(system), range(len(system.one.field.variables) * system.continuous)
     return [
@@ -28,7 +28,7 @@ def rate_variables(system: NumericChain) -> list[int]:
     ]
 
 
-def is_scaled(system: NumericChain) -> bool:
+def is_scaled(system: ListedChain) -> bool:
     """If all names are rates, one can be the unit of time, which saves a variable."""
     ones = [1] * len(system.one.field.variables)
     others = (x for vector in (system.initial, *system.rewards.values()) for x in vector.values())
@@ -43,7 +43,7 @@ def plain_names(variables: list[Any]) -> set[str]:
     return set(map(str, variables)) - inside
 
 
-def rare_names(system: NumericChain) -> dict[str, int]:
+def rare_names(system: ListedChain) -> dict[str, int]:
     """A failure brings a down state nearer, and a repair the start; see `Formulas.rare_names`."""
     variables, rates = system.one.field.variables, rate_variables(system)
     depth = system.reachable
@@ -67,7 +67,7 @@ def rare_names(system: NumericChain) -> dict[str, int]:
     return rare or _short_periods(system, plain)
 
 
-def _short_periods(system: NumericChain, names: set[str]) -> dict[str, int]:
+def _short_periods(system: ListedChain, names: set[str]) -> dict[str, int]:
     """The name of which each period is a multiple, or a multiple of the inverse."""
     variables = system.one.field.variables
     for variable in (x for x in variables if str(x) in names):
@@ -79,7 +79,7 @@ def _short_periods(system: NumericChain, names: set[str]) -> dict[str, int]:
     return {}
 
 
-def rare_at(system: NumericChain, names: Collection[str], point: list[Fraction]) -> list[str]:
+def rare_at(system: ListedChain, names: Collection[str], point: list[Fraction]) -> list[str]:
     """Those of the rare `names` that are small where the variables have the values of `point`.
 
     A failure is measured against the other moves from its state that hold no rare name, or for
@@ -100,7 +100,7 @@ def rare_at(system: NumericChain, names: Collection[str], point: list[Fraction])
     return [x for x in names if ratios[x] <= _RARE] or [x for x in names if ratios[x] < 1]
 
 
-def _is_failure(system: NumericChain, state: int, step: Step) -> bool:
+def _is_failure(system: ListedChain, state: int, step: Step) -> bool:
     left = system.steps_to_down
     return left.get(step.target, math.inf) < left.get(state, 0)
 
@@ -113,7 +113,7 @@ def _value(function: Rational, point: list[Fraction]) -> Fraction:
     return Fraction(above, below)
 
 
-def _weights(system: NumericChain) -> list[Any]:
+def _weights(system: ListedChain) -> list[Any]:
     return list({id(step.weight): step.weight for row in system.steps for step in row}.values())
 
 

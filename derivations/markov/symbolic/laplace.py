@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.transforms import generating_function, has_fixed_dwells, laplace_transform
 from derivations.model.measures import Measure
 from derivations.numerics import OF_NO_USE, TooLarge
@@ -19,7 +19,7 @@ class Transform(NamedTuple):
     tick: Fraction | None
 
     @classmethod
-    def of(cls, system: NumericChain, measure: Measure) -> "Transform":
+    def of(cls, system: ListedChain, measure: Measure) -> "Transform":
         """That of what the measure counts at a time. The field's last variable is for s or z."""
         if len(system.reachable.keys() - system.down) > MAX_TIME_FUNCTION_STATES:
             raise TooLarge(OF_NO_USE)

@@ -4,10 +4,10 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
-from derivations.markov.numeric_chain import NumericChain, Step
+from derivations.markov.numeric_chain import ListedChain, Step
 
 
-def lumped(system: NumericChain) -> NumericChain:
+def lumped(system: ListedChain) -> ListedChain:
     """A system of rational functions with the same measures. A group keeps its first state.
 
     States stay together while they are all up or all down, agree in each cause and each reward, and
@@ -62,7 +62,7 @@ def lumped(system: NumericChain) -> NumericChain:
     return replace(system, steps=steps, initial=initial, periodic=periodic)
 
 
-def _marks(system: NumericChain, state: int) -> Hashable:
+def _marks(system: ListedChain, state: int) -> Hashable:
     # Alike states are equally far from a down state, which settles most chains at once.
     return (
         system.steps_to_down.get(state),

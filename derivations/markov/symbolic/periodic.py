@@ -18,7 +18,7 @@ from typing import Any
 import sympy
 
 from derivations.errors import NotDetermined
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.periodic.embedded_chain import PeriodicTotals
 from derivations.markov.periodic.propagator import common_divisor, common_period
 from derivations.markov.steady import Vector
@@ -120,7 +120,7 @@ class OpenField(Field):
         return self.variables[index].as_base_exp()[1]
 
 
-def exact_totals(system: NumericChain, sign: Callable[[Rational], int]) -> PeriodicTotals:
+def exact_totals(system: ListedChain, sign: Callable[[Rational], int]) -> PeriodicTotals:
     """The solver of a system over an `OpenField`."""
     system, unit = in_own_unit(system)
     tick = common_divisor(system.periodic)
@@ -194,7 +194,7 @@ MAX_LEADING_STATES = 150
 _LEAST_EXPONENT = 3
 
 
-def leading_totals(system: NumericChain, weights: Sequence[int]) -> tuple[PeriodicTotals, bool]:
+def leading_totals(system: ListedChain, weights: Sequence[int]) -> tuple[PeriodicTotals, bool]:
     """The solver as each variable gains a factor ε**weight, and whether it leaves out a decay.
 
     The field's last variable is for s.
@@ -266,7 +266,7 @@ class _Polynomials(Flows):
         return self.resolvent(LeadingTerm(s, -self._unit.order))
 
 
-def renewed_formula(system: NumericChain, measure: Measure, time: Any) -> Any:
+def renewed_formula(system: ListedChain, measure: Measure, time: Any) -> Any:
     """Some whole periods, all alike, and a part of one. The system is as for `Transform`."""
     (period, moves), *others = system.periodic.items()
     within = replace(system, periodic={})

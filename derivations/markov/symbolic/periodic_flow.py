@@ -8,13 +8,13 @@ from fractions import Fraction
 from typing import Any
 
 from derivations.errors import NotDetermined
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.periodic.propagator import Algebra
 from derivations.markov.steady import Elimination, Vector
 from derivations.numerics.rational import Rational
 
 
-def in_own_unit(system: NumericChain) -> tuple[NumericChain, Rational]:
+def in_own_unit(system: ListedChain) -> tuple[ListedChain, Rational]:
     """A system of rational functions with Fractions for periods, and the time that 1 stands for."""
     unit = next(iter(system.periodic))
     periodic = {(period / unit).as_fraction(): moves for period, moves in system.periodic.items()}
@@ -23,7 +23,7 @@ def in_own_unit(system: NumericChain) -> tuple[NumericChain, Rational]:
     return replace(system, periodic=periodic), unit
 
 
-def characteristic(system: NumericChain) -> Rational:
+def characteristic(system: ListedChain) -> Rational:
     """det(s − Q) of the rates alone, where s is the field's last variable."""
     field = system.one.field
     s = field.variable(len(field.variables) - 1)

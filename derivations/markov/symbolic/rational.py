@@ -11,7 +11,7 @@ from typing import Any
 from derivations.errors import NotDetermined
 from derivations.markov.chain import Chain
 from derivations.markov.definitions import Definitions
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.periodic.embedded_chain import PeriodicTotals
 from derivations.markov.periodic.supports import Supports
 from derivations.markov.steady import Elimination
@@ -44,7 +44,7 @@ class Derivation:
         check_sums(chain, self.system)
         # A rational function, or the error that stands in its place.
         self.known: dict[Measure, Any] = {}
-        self._reduced: dict[Any, NumericChain] = {}
+        self._reduced: dict[Any, ListedChain] = {}
         self._solvers: dict[Any, EliminationTotals] = {}
         self._transforms: dict[Any, Transform] = {}
         # A solver of the periodic moves, and its field.
@@ -126,7 +126,7 @@ class Derivation:
         system = self._with_s(measure)
         return system.one / characteristic(system)
 
-    def _with_s(self, measure: Measure, field: Field | None = None) -> NumericChain:
+    def _with_s(self, measure: Measure, field: Field | None = None) -> ListedChain:
         """The smallest system for a measure, over a field whose last variable is for s."""
         import sympy
 
@@ -194,7 +194,7 @@ class Derivation:
             self._solvers[key] = EliminationTotals(system, inwards, sign=lambda _: 0)
         return self._solvers[key]
 
-    def _reduced_for(self, measure: Measure) -> NumericChain:
+    def _reduced_for(self, measure: Measure) -> ListedChain:
         if (key := _question(measure)) not in self._reduced:
             self._reduced[key] = lumped(_asking(self.system, measure))
         return self._reduced[key]
@@ -205,7 +205,7 @@ def _question(measure: Measure) -> tuple[bool, str, str]:
     return measure.until_failure, measure.of, measure.part
 
 
-def _asking(system: NumericChain, measure: Measure) -> NumericChain:
+def _asking(system: ListedChain, measure: Measure) -> ListedChain:
     """The system without what has no say in a measure, so that more of its states are alike."""
     kept: dict[str, Any] = {"rewards": {}, "causes": {}}
     if measure.of != "down":

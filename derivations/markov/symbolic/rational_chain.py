@@ -8,7 +8,7 @@ from typing import Any
 from derivations.errors import InputError
 from derivations.files import Expression
 from derivations.markov.chain import SUM_TOLERANCE, Chain, wrong_start, wrong_sum
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.model.entries import as_fraction, substituted
 from derivations.numerics.rational import Field, Rational
 
@@ -35,7 +35,7 @@ def variables_of(chain: Chain, values: Mapping[str, Fraction]) -> list[Any]:
     return list(dict.fromkeys(x for entry in entries for x in inside(entry)))
 
 
-def system_in(field: Field, chain: Chain, values: Mapping[str, Fraction]) -> NumericChain:
+def system_in(field: Field, chain: Chain, values: Mapping[str, Fraction]) -> ListedChain:
     """The chain over a field that has its variables."""
     known = {name: field.constant(value) for name, value in values.items()}
     known |= {x: field.variable(index) for index, x in enumerate(field.variables)}
@@ -70,7 +70,7 @@ def system_in(field: Field, chain: Chain, values: Mapping[str, Fraction]) -> Num
     return system
 
 
-def check_sums(chain: Chain, system: NumericChain) -> None:
+def check_sums(chain: Chain, system: ListedChain) -> None:
     """Refuse probabilities that do not sum to 1 for all values of the names."""
     if chain.kind == "continuous":
         return

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from derivations.markov.sparse import SparseSystem, Weights
+from derivations.markov.sparse import SparseChain, Weights
 from derivations.markov.transient.problem import Jumps, Mean
 from derivations.numerics.double_double import (
     ONE,
@@ -241,7 +241,7 @@ class Walk:
         return intervals(numbers, error)
 
     def _one_jump(
-        self, moves: SparseSystem, sources: Any, step: Fraction | None
+        self, moves: SparseChain, sources: Any, step: Fraction | None
     ) -> tuple[Fraction, Any, Any, Any]:
         """The time of a jump; the chance of each move, as codes and a table; and those to stay."""
         codes, table = moves.weights.codes, moves.weights.double_doubles()

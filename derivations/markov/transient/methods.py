@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from flint import arb
 
 from derivations.errors import NotDetermined
-from derivations.markov.numeric_chain import NumericChain
+from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.transforms import require_known_dwells
 from derivations.markov.transient.problem import COMPILED, Answers, Jumps, Mean, Times
 from derivations.markov.transient.semi_markov import DrawnMoves
@@ -29,7 +29,7 @@ from derivations.numerics.intervals import MAX_BITS, Finding, ball, is_right, re
 from derivations.numerics.precision import precision
 
 if TYPE_CHECKING:
-    from derivations.markov.sparse import SparseSystem
+    from derivations.markov.sparse import SparseChain
 
 
 class Method(NamedTuple):
@@ -220,7 +220,7 @@ _MOST_OBJECTS = 1_000_000
 
 
 def means(
-    system: "NumericChain | SparseSystem",
+    system: "ListedChain | SparseChain",
     asked: Sequence[Mean],
     times: list[Fraction],
     bits: int,
@@ -248,9 +248,9 @@ def means(
     return [found[number] for number in range(len(asked))]
 
 
-def _within(weights: Any, system: "NumericChain | SparseSystem") -> tuple[Mapping[int, Any], Any]:
+def _within(weights: Any, system: "ListedChain | SparseChain") -> tuple[Mapping[int, Any], Any]:
     """The weights of the reachable states, without zeros; and their value if all have one, or 0."""
-    if not isinstance(system, NumericChain):
+    if not isinstance(system, ListedChain):
         from derivations.markov.sparse import Weights
 
         found = Weights.among(system.reachable, weights)
@@ -262,20 +262,20 @@ def _within(weights: Any, system: "NumericChain | SparseSystem") -> tuple[Mappin
 
 
 def _followed(
-    system: "NumericChain | SparseSystem",
+    system: "ListedChain | SparseChain",
     asked: list[Mean],
     times: list[Fraction],
     bits: int,
     one_of_many: bool,
 ) -> list[list[Finding]]:
-    if isinstance(system, NumericChain) and system.periodic:
+    if isinstance(system, ListedChain) and system.periodic:
         from derivations.markov.periodic.numbers import means_at
 
         return means_at(system, asked, times, bits)
     kind, model, asked = _model(system, asked)
     rows = OF_MANY * (one_of_many and kind == "markov") + METHODS[kind]
     if (
-        not isinstance(system, NumericChain)
+        not isinstance(system, ListedChain)
         and len(system.targets) > _MOST_OBJECTS
         and kind == "markov"
     ):
@@ -300,16 +300,16 @@ def _followed(
 
 
 def _model(
-    system: "NumericChain | SparseSystem", asked: list[Mean]
+    system: "ListedChain | SparseChain", asked: list[Mean]
 ) -> tuple[str, Jumps | DrawnMoves, list[Mean]]:
     """The kind of a system's dwells; and it and the means, as its methods take them."""
     if system.continuous:
         return "markov", Jumps(system), asked
-    if not isinstance(system, NumericChain):
+    if not isinstance(system, ListedChain):
         dwell, *others = system.dwells.table or [Fraction(1)]
         if dwell and not (others or any(system.spreads.table) or system.exponential.any()):
             return "markov", Jumps(system, dwell), asked
-        system = system.as_system()
+        system = system.listed()
     require_known_dwells(system)
     steps = [step for state in system.reachable for step in system.steps[state]]
     dwells = {step.dwell for step in steps}

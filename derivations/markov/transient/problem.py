@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq
 
-from derivations.markov.numeric_chain import NumericChain, Step
+from derivations.markov.numeric_chain import ListedChain, Step
 from derivations.markov.steady import Rows
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import ball
 
 if TYPE_CHECKING:
-    from derivations.markov.sparse import SparseSystem
+    from derivations.markov.sparse import SparseChain
 
 # The bits that double-double numbers can be asked for.
 COMPILED = range(81)
@@ -37,23 +37,23 @@ class Mean(NamedTuple):
 class Jumps:
     """A chain that jumps after each `step`; without one, at Poisson events."""
 
-    def __init__(self, system: "NumericChain | SparseSystem", step: Fraction | None = None) -> None:
+    def __init__(self, system: "ListedChain | SparseChain", step: Fraction | None = None) -> None:
         self._given, self.step, self.poisson = system, step, step is None
         self.size, self.initial = len(system.reachable), system.initial
         # The most jumps that uniformisation has been allowed, so that it does not try twice.
         self.allowed = 0
 
     @cached_property
-    def system(self) -> NumericChain:
+    def system(self) -> ListedChain:
         """The chain in Python's objects."""
-        return self._given if isinstance(self._given, NumericChain) else self._given.as_system()
+        return self._given if isinstance(self._given, ListedChain) else self._given.listed()
 
-    def in_arrays(self) -> tuple["SparseSystem", Any]:
+    def in_arrays(self) -> tuple["SparseChain", Any]:
         """The chain in arrays, and its reachable states, nearest first."""
-        from derivations.markov.sparse import SparseSystem
+        from derivations.markov.sparse import SparseChain
 
         order = self._given.reachable
-        return SparseSystem.of(self._given), list(order) if isinstance(order, dict) else order
+        return SparseChain.of(self._given), list(order) if isinstance(order, dict) else order
 
     @cached_property
     def rows(self) -> Rows:

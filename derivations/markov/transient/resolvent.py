@@ -11,7 +11,7 @@ import numpy as np
 from flint import arb, ctx
 from scipy import sparse
 
-from derivations.markov.numeric_chain import NumericChain, Step
+from derivations.markov.numeric_chain import ListedChain, Step
 from derivations.markov.steady import Elimination, Rows
 from derivations.markov.steady.gth_numba import CompiledElimination
 from derivations.markov.transient.post_widder import FADED, OUT_OF_WORK, inverted
@@ -57,7 +57,7 @@ class Resolvent:
     """For the mean of some `weights`. Discrete time has probabilities as rates."""
 
     def __init__(
-        self, system: NumericChain, weights: dict[int, Any], bits: int, work: Any = MAX_WORK
+        self, system: ListedChain, weights: dict[int, Any], bits: int, work: Any = MAX_WORK
     ) -> None:
         self._system, self._bits, self._work = system.mapped(ball), bits, float(work)
         # Other states could keep the tilt from levelling those that matter.

@@ -14,7 +14,7 @@ from typing import Any
 from flint import arb, arb_series, ctx
 
 from derivations.errors import InputError
-from derivations.markov.numeric_chain import NumericChain, Step
+from derivations.markov.numeric_chain import ListedChain, Step
 from derivations.markov.steady import Elimination, Rows
 from derivations.markov.transient.post_widder import FADED, OUT_OF_WORK, inverted
 from derivations.markov.transient.problem import Answers, Mean, Times
@@ -42,10 +42,10 @@ class DrawnMoves:
     sources: list[int]
     draws: dict[int, dict[int, Fraction]]
     start: int
-    system: NumericChain
+    system: ListedChain
 
     @classmethod
-    def of(cls, system: NumericChain) -> "DrawnMoves":
+    def of(cls, system: ListedChain) -> "DrawnMoves":
         """The moves of a system of Fractions."""
         steps: list[Step | None] = []
         sources: list[int] = []
@@ -97,7 +97,7 @@ class DrawnMoves:
         draws = self.draws | {start: {self.size: Fraction(1)}}
         return DrawnMoves([*self.steps, wait], [*self.sources, start], draws, start, self.system)
 
-    def as_continuous(self) -> NumericChain:
+    def as_continuous(self) -> ListedChain:
         """The chain if every dwell is exponential."""
 
         def entering(state: int, dwell: Fraction) -> list[Step]:
@@ -105,7 +105,7 @@ class DrawnMoves:
 
         steps = [entering(step.target, step.dwell) if step else [] for step in self.steps]
         initial = self.draws[self.start]
-        return NumericChain(steps, frozenset(), next(iter(initial)), Fraction(1), True, initial)
+        return ListedChain(steps, frozenset(), next(iter(initial)), Fraction(1), True, initial)
 
     @cached_property
     def _leaving(self) -> dict[int, list[int]]:
