@@ -3,6 +3,8 @@
 import ast
 from collections import defaultdict
 
+import networkx as nx
+
 from derivations.bundled import ROOT
 
 # A part may import those in later rows only.
@@ -63,6 +65,55 @@ def test_a_wrong_import_is_noticed():
     assert faults("network", "import derivations.report.charts.plots")
     assert faults("report", "from derivations.network.model import _checked")
     assert not faults("report", "from derivations.network import Network")
+
+
+# The one import that closes a circle, and is known to.
+CIRCULAR = {("displayable", "report.displays")}
+
+
+def sources_by_module():
+    found = {}
+    for path in (ROOT / "derivations").rglob("*.py"):
+        parts = path.relative_to(ROOT / "derivations").with_suffix("").parts
+        found[".".join(parts).removesuffix(".__init__")] = path.read_text("utf-8")
+    return found
+
+
+class WithoutTypeChecking(ast.NodeTransformer):
+    def visit_If(self, node):
+        if ast.unparse(node.test) == "TYPE_CHECKING":
+            node.body = [ast.Pass()]
+        return self.generic_visit(node)
+
+
+def circles(sources, known=()):
+    """The sets of modules that import each other, also inside functions."""
+    graph = nx.DiGraph()
+    for module, source in sources.items():
+        at_run_time = ast.unparse(WithoutTypeChecking().visit(ast.parse(source)))
+        for name in imports(at_run_time):
+            # The last word is a module, or else a name in one.
+            imported = ".".join(name) if ".".join(name) in sources else ".".join(name[:-1])
+            graph.add_edge(module, imported)
+    graph.remove_edges_from(known)
+    return [modules for modules in nx.strongly_connected_components(graph) if len(modules) > 1]
+
+
+def test_no_modules_import_each_other():
+    assert not circles(sources_by_module(), CIRCULAR)
+
+
+def test_an_import_circle_is_noticed():
+    sources = {"a.data": "", "a.solver": "from derivations.a.data import Chain"}
+    assert not circles(sources)
+    for closing in (
+        "from derivations.a import solver",
+        "import derivations.a.solver",
+        "def f():\n    from derivations.a.solver import solve",
+    ):
+        assert circles(sources | {"a.data": closing}) == [{"a.data", "a.solver"}]
+    for_types = "if TYPE_CHECKING:\n    from derivations.a import solver"
+    assert not circles(sources | {"a.data": for_types})
 
 
 def test_one_class_name_means_one_thing():

@@ -47,6 +47,10 @@ _DATE = re.compile(
     rf"\d\d?-{_MONTH}(?:-\d+)?|{_MONTH}-\d+|\d{{4}}-\d\d-\d\d"
     r"|(?:[0-2]?\d|3[01])([/-])(?:[0-2]?\d|3[01])\1(?:19|20)\d\d|0\d/\d\d/\d\d"
 )
+# What exports write for a missing number. Each would pass for a formula.
+PLACEHOLDERS = {
+    "nan", "na", "n/a", "null", "none", "inf", "infinity", "true", "false", "tbd", "unknown",
+}  # fmt: skip
 
 
 class Body:

@@ -1,7 +1,7 @@
 """A large chain, with no Python object for a state or a transition until one is asked for."""
 
 from collections import UserDict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -17,12 +17,16 @@ from derivations.markov.chain import (
     Chain,
     Kind,
     Transition,
-    wrong_sum,
 )
+from derivations.markov.checks import EntryValues
 from derivations.markov.sparse import CodedColumn, SparseChain
 from derivations.model.entries import as_entry, names_in
 from derivations.model.measures import UP, Measure
+from derivations.numerics.batch import Batch
 from derivations.results import format_value
+
+# One wrong row is enough for an error, but one at the very tolerance may be right after all.
+_MOST_DOUBTFUL = 100
 
 
 class Lazy(Sequence[Any]):
@@ -154,27 +158,37 @@ class ArrayChain(Chain):
         ends = self.states[source], self.states[int(self._targets[place])]
         return Transition(*ends, self._weights.entry(place), where=self._where)
 
-    def _check_rows(self, settled: Callable[[Any], Any]) -> None:
-        """Blame the transition whose entry has no value, or whose row does not sum to 1."""
-        weights, bounds = self._weights, []
-        for code, entry in enumerate(() if weights.holds_doubles else weights.table):
-            try:
-                number = settled(entry)
-            except InputError as error:
-                raise self.transitions[(weights.codes == code).argmax()].fault(str(error)) from None
-            numbers = number if isinstance(number, tuple) else [number]
-            bounds.append([np.nan if x is None else float(min(x, 2)) for x in numbers])
+    def _doubtful_transitions(self, entries: EntryValues) -> Iterable[Transition]:
+        """Only the rows that look wrong in doubles, so that no others become objects."""
+        weights = self._weights
+        # For each entry, its value at each point of a batch, or nan if it is not settled.
+        doubles = []
+        if not weights.holds_doubles:
+            for code, entry in enumerate(weights.table):
+                try:
+                    number = entries.nonnegative(entry)
+                except InputError:
+                    return [self.transitions[(weights.codes == code).argmax()]]
+                numbers = number if isinstance(number, Batch) else [number]
+                # A probability may be too large for a double, and 2 is as wrong as any above it.
+                doubles.append([np.nan if x is None else float(min(x, 2)) for x in numbers])
         if self.kind == "continuous":
-            return
-        rows = np.flatnonzero(np.diff(self._begins))
-        for point in range(max(map(len, bounds), default=1)):
-            table = np.array([x[point % len(x)] for x in bounds]) if bounds else weights.table
-            chances, begins = table[weights.codes], self._begins[rows]
-            excess = np.add.reduceat(np.nan_to_num(chances), begins) - 1
-            is_known = ~np.logical_or.reduceat(np.isnan(chances), begins)
-            is_wrong = np.where(is_known, abs(excess), excess) > float(SUM_TOLERANCE)
-            for row in np.flatnonzero(is_wrong)[:1]:
-                raise wrong_sum(self.transitions[begins[row]], format_value(excess[row] + 1, 15))
+            return []
+        states: set[int] = set()
+        for point in range(max(map(len, doubles), default=1)):
+            table = np.array([x[point % len(x)] for x in doubles]) if doubles else weights.table
+            states.update(self._states_with_wrong_sums(table[weights.codes])[:_MOST_DOUBTFUL])
+        rows = (self.transitions[self._begins[s] : self._begins[s + 1]] for s in sorted(states))
+        return [move for row in rows for move in row]
+
+    def _states_with_wrong_sums(self, probabilities: Any) -> list[int]:
+        """Given a double for each transition, of which nan is not known."""
+        states = np.flatnonzero(np.diff(self._begins))
+        begins = self._begins[states]
+        excess = np.add.reduceat(np.nan_to_num(probabilities), begins) - 1
+        is_known = ~np.logical_or.reduceat(np.isnan(probabilities), begins)
+        is_wrong = np.where(is_known, abs(excess), excess) > float(SUM_TOLERANCE)
+        return states[is_wrong].tolist()
 
 
 class _ByState(UserDict[Any, Any]):

@@ -4,15 +4,19 @@ In a *continuous* chain a transition has a rate. In a *discrete* chain it has a 
 takes one step. In a *semi-Markov* chain it has a probability and a *dwell*, the mean time spent
 in its source before it is taken. A state that no transition leaves is never left. A continuous
 chain may also have *periodic* moves, which are taken at each multiple of a time.
+
+Readers and solvers import this module, and it imports none of them. The one exception is that
+`Chain.from_matrix`, `Chain.from_moves` and `Chain.probabilities` load theirs by name when called.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from pkgutil import resolve_name
 from textwrap import shorten
 from types import MappingProxyType
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from derivations.displayable import Displayable
 from derivations.errors import InputError, unknown_name
@@ -20,10 +24,9 @@ from derivations.files import normal_name
 from derivations.markov.checks import (
     START,
     SUM_TOLERANCE,
+    EntryValues,
     by_name,
     by_state,
-    check_rows,
-    checked_entries,
     checked_value,
     down_states,
     reward_title,
@@ -31,10 +34,10 @@ from derivations.markov.checks import (
     wrong_start,
     wrong_sum,
 )
-from derivations.markov.dimensions import time_powers
-from derivations.markov.numeric_chain import ListedChain, system_of
+from derivations.markov.dimensions import MAX_ANALYSED_STATES, time_powers
+from derivations.markov.numeric_chain import ListedChain, start_of, steps_of, vector_of
 from derivations.markov.symbols import Symbols, generator_of, symbols_of
-from derivations.markov.transition import Transition
+from derivations.markov.transition import Kind, Transition, by_period
 from derivations.model.entries import as_entry, in_sympy, names_in
 from derivations.model.measures import MEASURES, Measure
 from derivations.model.protocol import Model, counted
@@ -45,8 +48,6 @@ __all__ = [
     "MAX_NAMES", "MAX_STATES", "SUM_TOLERANCE", "Chain", "Kind", "Symbols", "Transition",
     "wrong_start", "wrong_sum",
 ]  # fmt: skip
-
-Kind = Literal["continuous", "discrete", "semi-markov"]
 
 MAX_STATES = 2_000_000
 MAX_NAMES = 1000
@@ -220,8 +221,7 @@ class Chain(Displayable, Model):
         >>> Chain.from_moves(3, moves, down=lambda working: working < 2)
         <continuous Chain: 4 states (2 down), 6 transitions, names lam, mu>
         """
-        from derivations.markov.reading.function import from_moves
-
+        from_moves = resolve_name("derivations.markov.reading.function:from_moves")
         return from_moves(start, moves, down, up, rewards, causes, kind, max_states)
 
     @property
@@ -264,7 +264,9 @@ class Chain(Displayable, Model):
 
     @property
     def time_powers(self) -> dict[str, int]:
-        return time_powers(self)
+        if not self.names or len(self.states) > MAX_ANALYSED_STATES:
+            return {}
+        return time_powers(self.names, self.in_sympy(), self.kind)
 
     @cached_property
     def symbols(self) -> "Symbols":
@@ -277,7 +279,7 @@ class Chain(Displayable, Model):
         >>> (mu / (lam + mu)).subs(chain.symbols["lambda"], 1)
         mu/(mu + 1)
         """
-        return symbols_of(self)
+        return symbols_of(self.names, self.all_entries)
 
     @property
     def generator(self) -> Any:
@@ -292,7 +294,7 @@ class Chain(Displayable, Model):
         [-lam, lam],
         [  mu, -mu]])
         """
-        return generator_of(self, self._index)
+        return generator_of(self.in_sympy(), self.kind, self._index, self.symbols)
 
     def probabilities(
         self, values: Mapping[Any, Any] | None = None, time: Any = None
@@ -320,9 +322,8 @@ class Chain(Displayable, Model):
         >>> chain.probabilities({"lam": 1}, time=[0, 1])["down"].round(4)
         array([0.    , 0.2454])
         """
-        from derivations.markov.numeric.solution import state_probabilities
-
-        return state_probabilities(self, values, time)
+        probabilities = resolve_name("derivations.markov.numeric.solution:state_probabilities")
+        return probabilities(self, values, time)
 
     @cached_property
     def names_before_failure(self) -> frozenset[str]:
@@ -357,7 +358,7 @@ class Chain(Displayable, Model):
         for key, number in (given or {}).items():
             if (name := self._name(key)) not in self.spent_names:
                 values[name] = checked_value(name, number)
-        checked_entries(self, values, self._check_rows)
+        self._checked_entries(values)
         return values
 
     def entries_along(
@@ -370,11 +371,11 @@ class Chain(Displayable, Model):
         values = {**self.checked_values(given), name: numbers}
         self.require(values)
         try:
-            return checked_entries(self, values, self._check_rows)
+            return self._checked_entries(values)
         except InputError:
             for number in numbers:  # Only a fault needs the point to be found.
                 try:
-                    checked_entries(self, values | {name: number}, self._check_rows)
+                    self._checked_entries(values | {name: number})
                 except InputError as error:
                     raise InputError(f"at {name} = {format_value(number)}: {error}") from None
             raise
@@ -386,7 +387,30 @@ class Chain(Displayable, Model):
 
     def system(self, convert: Callable[[Any], Any]) -> ListedChain:
         """The chain with each entry converted to one type of number."""
-        return system_of(self, self._index, convert)
+        numbers = self._index
+        one = convert(Fraction(1))
+        steps = steps_of(self.transitions, self.kind, numbers, convert, one)
+        initial = start_of(self.initial, numbers, convert)
+        return ListedChain(
+            steps,
+            down=frozenset(numbers[state] for state in self.down),
+            start=next(iter(initial)),
+            one=one,
+            continuous=self.kind == "continuous",
+            initial=initial,
+            rewards={
+                name: vector_of(reward_title(name), reward, numbers, convert)
+                for name, reward in self.rewards.items()
+            },
+            causes={
+                what: frozenset(numbers[state] for state in states)
+                for what, states in self.causes.items()
+            },
+            periodic={
+                period: {numbers[source]: numbers[target] for source, target in moves.items()}
+                for period, moves in by_period(self.periodic, cache(convert)).items()
+            },
+        )
 
     def in_sympy(self) -> list[Transition]:
         """The transitions, with every entry as a SymPy expression."""
@@ -403,8 +427,22 @@ class Chain(Displayable, Model):
         move.check(self.kind)
         return move.mapped(as_entry)
 
-    def _check_rows(self, settled: Callable[[Any], Any]) -> None:
-        check_rows(self, settled)
+    def _checked_entries(self, values: Mapping[str, Any]) -> dict[Any, Any]:
+        """The value of each entry, or None if the `values` do not settle it."""
+        entries = EntryValues(values)
+        entries.check_start(self.initial)
+        earned = entries.of_rewards(self.reward_entries, self.rewards)
+        found: dict[Any, Any] = {}
+        with suppress(InputError):  # Only a fault needs the row to be found.
+            found = {entry: entries.nonnegative(entry) for entry in self.distinct_entries}
+        if not found or self.kind != "continuous":
+            entries.check_rows(self._doubtful_transitions(entries), self.kind)
+        entries.check_periods(self.periodic)
+        return found | earned
+
+    def _doubtful_transitions(self, entries: EntryValues) -> Iterable[Transition]:
+        """Those that must be checked one by one, with all others of the same sources."""
+        return self.transitions
 
 
 def _distinct(members: Iterable[Any]) -> tuple[Any, ...]:

@@ -4,65 +4,75 @@ import warnings
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence, Sized
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from derivations.errors import InputError, InputWarning, unknown_name
-from derivations.markov.transition import Transition, by_period, remembering
+from derivations.markov.transition import Kind, Transition, by_period, remembering
 from derivations.model.entries import as_fraction, names_in, value_of
 from derivations.numerics.batch import Batch
 from derivations.results import format_value
-
-if TYPE_CHECKING:
-    from derivations.markov.chain import Chain
 
 # Spreadsheets round 1/3 to 15 digits. Probabilities this close to a sum of 1 are rescaled.
 SUM_TOLERANCE = Fraction(1, 10**12)
 
 
-def checked_entries(
-    chain: "Chain", values: Mapping[str, Any], check_rows: Callable[[Any], None]
-) -> dict[Any, Any]:
-    """The value of each entry that the `values` settle. `check_rows` is the chain's own."""
+class EntryValues:
+    """The values of a chain's entries, as far as the `values` of its names settle them.
 
-    @cache
-    def signed(entry: Any) -> Any:
-        is_settled = all(name in values for name in names_in(entry))
-        return value_of(entry, values) if is_settled else None
+    An entry that is not settled has the value None, and passes every check.
+    """
 
-    def settled(entry: Any) -> Fraction | None:
-        if (number := signed(entry)) is not None and number < 0:
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self._values = values
+        self._known: dict[Any, Any] = {}
+
+    def signed(self, entry: Any) -> Any:
+        """The value of an entry that may be negative, as a reward may."""
+        try:
+            return self._known[entry]
+        except KeyError:
+            is_settled = all(name in self._values for name in names_in(entry))
+        number = value_of(entry, self._values) if is_settled else None
+        self._known[entry] = number
+        return number
+
+    def nonnegative(self, entry: Any) -> Any:
+        """The value of a rate, a probability or a time."""
+        number = self.signed(entry)
+        if number is not None and number < 0:
             raise InputError(f"{str(entry)!r} is negative ({format_value(number)})")
         return number
 
-    if total := _unless_one(list(by_state(START, chain.initial, settled).values())):
-        raise wrong_start(total)
-    try:
-        earned = {entry: signed(entry) for entry in chain.reward_entries}
-    except InputError:
-        for name, reward in chain.rewards.items():
-            by_state(reward_title(name), reward, signed)
-        raise
-    found: dict[Any, Any] = {}
-    with suppress(InputError):  # Only a fault needs the row to be found.
-        found = {entry: settled(entry) for entry in chain.distinct_entries}
-    if not found or chain.kind != "continuous":
-        check_rows(settled)
-    by_period(chain.periodic, lambda entry: _at_its_least(settled(entry)))
-    return found | earned
+    def check_start(self, initial: Mapping[Any, Any]) -> None:
+        """Refuse a start whose probabilities do not sum to 1."""
+        probabilities = by_state(START, initial, self.nonnegative)
+        if total := _unless_one(list(probabilities.values())):
+            raise wrong_start(total)
 
+    def check_rows(self, transitions: Iterable[Transition], kind: Kind) -> None:
+        """Blame the transition whose entry has no value, or whose row does not sum to 1."""
+        converted = remembering(self.nonnegative)
+        leaving: dict[Hashable, list[tuple[Transition, Any]]] = {}
+        for move in transitions:
+            weight, *_ = [converted(move, entry) for entry in move.entries()]
+            if kind != "continuous":
+                leaving.setdefault(move.source, []).append((move, weight))
+        for moves in leaving.values():
+            if total := _unless_one([weight for _, weight in moves]):
+                raise wrong_sum(moves[0][0], total)
 
-def check_rows(chain: "Chain", settled: Callable[[Any], Any]) -> None:
-    """Blame the transition whose entry has no value, or whose row does not sum to 1."""
-    converted = remembering(settled)
-    leaving: dict[Hashable, list[tuple[Transition, Any]]] = {}
-    for move in chain.transitions:
-        weight, *_ = [converted(move, entry) for entry in move.entries()]
-        if chain.kind != "continuous":
-            leaving.setdefault(move.source, []).append((move, weight))
-    for moves in leaving.values():
-        if total := _unless_one([weight for _, weight in moves]):
-            raise wrong_sum(moves[0][0], total)
+    def check_periods(self, periodic: Iterable[Transition]) -> None:
+        """Refuse a period of 0, and two moves that leave one state at the same instants."""
+        by_period(periodic, lambda entry: _at_its_least(self.nonnegative(entry)))
+
+    def of_rewards(self, entries: Iterable[Any], rewards: Mapping[str, Any]) -> dict[Any, Any]:
+        """The value of each of the distinct `entries` of the `rewards`."""
+        try:
+            return {entry: self.signed(entry) for entry in entries}
+        except InputError:
+            for name, reward in rewards.items():  # Only a fault needs the state to be found.
+                by_state(reward_title(name), reward, self.signed)
+            raise
 
 
 def _at_its_least(period: Any) -> Any:

@@ -1,27 +1,28 @@
 """The units of a chain's names, by dimensional analysis of its rates and times."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
-if TYPE_CHECKING:
-    from derivations.markov.chain import Chain
+from derivations.markov.transition import Kind, Transition
 
 # A factor up to this counts units. Any other may convert a unit, as 1/24 and 1e-9 do.
 _LARGEST_COUNT = 20
-_MOST_ENTRIES = 200
+# A larger chain is not analysed, since SymPy would take too long.
+MAX_ANALYSED_STATES = 200
 
 
-def time_powers(chain: "Chain") -> dict[str, int]:
-    """The power of time in each name's unit, where the entries leave no doubt of it.
+def time_powers(
+    names: Sequence[str], transitions: Sequence[Transition], kind: Kind
+) -> dict[str, int]:
+    """The power of time in each name's unit, where the `transitions` in SymPy leave no doubt of it.
 
     >>> from derivations.markov import Chain
-    >>> time_powers(Chain([(1, 0, "2*(1-c)*lam"), (0, 1, "1/mttr"), (0, 2, "a*b")], down=[0]))
+    >>> Chain([(1, 0, "2*(1-c)*lam"), (0, 1, "1/mttr"), (0, 2, "a*b")], down=[0]).time_powers
     {'c': 0, 'lam': -1, 'mttr': 1}
     """
     import sympy
 
-    if not chain.names or len(chain.states) > _MOST_ENTRIES:
-        return {}
-    powers = {name: sympy.Dummy(name) for name in chain.names}
+    powers = {name: sympy.Dummy(name) for name in names}
     equations: list[Any] = []
 
     def power(entry: Any) -> Any:
@@ -43,11 +44,11 @@ def time_powers(chain: "Chain") -> dict[str, int]:
     def unknown() -> Any:
         return powers.setdefault(f"#{len(powers)}", sympy.Dummy())
 
-    weight = -1 if chain.kind == "continuous" else 0
-    wanted = {x for m in chain.in_sympy() for x in ((m.weight, weight), (m.dwell, 1), (m.every, 1))}
+    weight = -1 if kind == "continuous" else 0
+    wanted = {x for m in transitions for x in ((m.weight, weight), (m.dwell, 1), (m.every, 1))}
     for entry, own in wanted:
         if entry is not None and sympy.S(entry).free_symbols:
             equations.append(power(entry) - own)
     found = next(iter(sympy.linsolve(equations, list(powers.values()))), ())
-    pairs = zip(chain.names, found, strict=False)
+    pairs = zip(names, found, strict=False)
     return {name: int(x) for name, x in pairs if x.is_Integer}

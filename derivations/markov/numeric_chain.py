@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache, cached_property, reduce
 from operator import add
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from derivations.markov.checks import START, by_state, reward_title, wrong_start
-from derivations.markov.steady import Rows, Vector
-from derivations.markov.transition import by_period, remembering
+from derivations.markov.checks import START, by_state, wrong_start
+from derivations.markov.transition import Kind, Transition, remembering
 
-if TYPE_CHECKING:
-    from derivations.markov.chain import Chain
+# Numbers by state, and such a vector for each state. What is left out is 0.
+Vector = dict[int, Any]
+Rows = dict[int, Vector]
 
 # Up to so many, searching from each state takes less time than loading SciPy.
 _FEW_STATES = 5000
@@ -212,47 +212,52 @@ def _distances(
     return distances
 
 
-def system_of(
-    chain: "Chain", numbers: Mapping[Hashable, int], convert: Callable[[Any], Any]
-) -> ListedChain:
-    """See `Chain.system`. Its states have these `numbers`."""
+def steps_of(
+    transitions: Iterable[Transition],
+    kind: Kind,
+    numbers: Mapping[Hashable, int],
+    convert: Callable[[Any], Any],
+    one: Any,
+) -> list[list[Step]]:
+    """The `steps` of a `ListedChain` whose states have these `numbers`."""
     converted = remembering(convert)
-    one = convert(Fraction(1))
-    steps: list[list[Step]] = [[] for _ in chain.states]
-    for move in (move for move in chain.transitions if move.every is None):
+    steps: list[list[Step]] = [[] for _ in numbers]
+    for move in transitions:
+        if move.every is not None:
+            continue
         weight = converted(move, move.weight)
-        if weight == 0 or (chain.kind == "continuous" and move.source == move.target):
+        if weight == 0 or (kind == "continuous" and move.source == move.target):
             continue
         dwell = spread = None
-        if chain.kind != "continuous":
+        if kind != "continuous":
             dwell = one if move.dwell is None else converted(move, move.dwell)
             deviation = Fraction(0) if move.dwell_std is None else move.dwell_std
             spread = dwell if move.exponential else converted(move, deviation)
         step = Step(numbers[move.target], weight, dwell, spread, move.exponential)
         steps[numbers[move.source]].append(step)
+    return steps
 
-    def numbered(states: Iterable[Hashable]) -> frozenset[int]:
-        return frozenset(numbers[state] for state in states)
 
-    def vector(title: str, entries: Mapping[Any, Any]) -> dict[int, Any]:
-        found = by_state(title, entries, cache(convert))
-        return {numbers[state]: x for state, x in found.items() if not x == 0}  # noqa: SIM201
-
-    initial = vector(START, chain.initial)
-    if not initial:
+def start_of(
+    initial: Mapping[Any, Any], numbers: Mapping[Hashable, int], convert: Callable[[Any], Any]
+) -> Vector:
+    """The `initial` of a `ListedChain`, rescaled so that its sum is exactly 1."""
+    probabilities = vector_of(START, initial, numbers, convert)
+    if not probabilities:
         raise wrong_start("0")
-    total = reduce(add, initial.values())
-    return ListedChain(
-        steps,
-        numbered(chain.down),
-        next(iter(initial)),
-        one,
-        chain.kind == "continuous",
-        initial if total == 1 else {state: x / total for state, x in initial.items()},
-        {name: vector(reward_title(name), x) for name, x in chain.rewards.items()},
-        {what: numbered(states) for what, states in chain.causes.items()},
-        {
-            period: {numbers[source]: numbers[to] for source, to in moves.items()}
-            for period, moves in by_period(chain.periodic, cache(convert)).items()
-        },
-    )
+    total = reduce(add, probabilities.values())
+    if total == 1:
+        return probabilities
+    return {state: probability / total for state, probability in probabilities.items()}
+
+
+def vector_of(
+    title: str,
+    entries: Mapping[Any, Any],
+    numbers: Mapping[Hashable, int],
+    convert: Callable[[Any], Any],
+) -> Vector:
+    """The converted entries that are not 0, by number. A fault is blamed on the `title`."""
+    found = by_state(title, entries, cache(convert))
+    # An interval that holds 0 neither equals it nor differs from it, and must be kept.
+    return {numbers[state]: x for state, x in found.items() if not x == 0}  # noqa: SIM201

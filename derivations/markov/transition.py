@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from derivations.errors import InputError
+
+Kind = Literal["continuous", "discrete", "semi-markov"]
 
 
 @dataclass(frozen=True, slots=True)

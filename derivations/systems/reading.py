@@ -15,8 +15,7 @@ from derivations.files import (
 )
 from derivations.files.header import heading
 from derivations.files.messages import shortened, warn, warn_of_each
-from derivations.files.tables import Table, TableRow, table_in_text
-from derivations.markov.reading.table import PLACEHOLDERS
+from derivations.files.tables import PLACEHOLDERS, Table, TableRow, table_in_text
 from derivations.model.entries import as_fraction
 from derivations.systems.columns import (
     BY_NAME,

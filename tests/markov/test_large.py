@@ -173,6 +173,8 @@ def test_a_fault_in_arrays_names_its_transition():
     assert close(solve(chain, {"p": "3/4"})["mttf"], 4)
     with pytest.raises(InputError, match=r"at p = 0.5: .* from 's0' sum to 0.75"):
         solve(chain, {"p": [0.75, 0.5]})
+    with pytest.raises(InputError, match=r"from 's0' sum to 7.25"):
+        solve(chain, {"p": 7})
 
 
 def test_progress_is_shown_only_on_request(monkeypatch, capsys):

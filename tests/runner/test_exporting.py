@@ -11,7 +11,6 @@ from derivations.bundled import EXAMPLES
 from derivations.cli.commands import app
 from derivations.errors import InputError
 from derivations.markov import Chain
-from derivations.markov.dimensions import time_powers
 from derivations.model import asking
 from derivations.report import figures, labels
 from derivations.runner import catalog
@@ -213,7 +212,7 @@ def test_a_sweep_of_one_rate_of_the_array_keeps_its_other_values(tmp_path):
     ],
 )
 def test_a_name_gets_a_unit_only_where_the_rates_settle_it(rates, powers):
-    assert time_powers(Chain([(0, k + 1, x) for k, x in enumerate(rates)], down=[1])) == powers
+    assert Chain([(0, k + 1, x) for k, x in enumerate(rates)], down=[1]).time_powers == powers
 
 
 @pytest.mark.parametrize(

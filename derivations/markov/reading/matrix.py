@@ -13,11 +13,11 @@ import numpy as np
 
 from derivations.errors import InputError, unknown_name
 from derivations.files.matrices import MatrixSheet
+from derivations.files.tables import PLACEHOLDERS
 from derivations.markov.chain import SUM_TOLERANCE, Chain, Kind, Transition
 from derivations.markov.checks import down_states
 from derivations.markov.reading.build import TransitionArrays, assemble
 from derivations.markov.reading.selectors import ListedNames, Marks, Selection
-from derivations.markov.reading.table import PLACEHOLDERS
 from derivations.markov.sparse import CodedColumn
 from derivations.model.entries import as_entry, names_in, value_of
 from derivations.results import format_value

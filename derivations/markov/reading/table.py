@@ -11,7 +11,7 @@ from derivations.errors import InputError, InputWarning, unknown_name
 from derivations.files import Column, ReadOptions, parse_expression, read_table, warn_similar_names
 from derivations.files.header import heading
 from derivations.files.messages import shortened, warn, warn_of_each
-from derivations.files.tables import Table, TableRow
+from derivations.files.tables import PLACEHOLDERS, Table, TableRow
 from derivations.files.units import Unit, parse_unit, split_unit
 from derivations.markov.chain import MAX_NAMES, MAX_STATES, Chain, Kind, Transition
 from derivations.markov.reading.selectors import ListedNames, Selection, composed
@@ -88,10 +88,6 @@ _KINDS: dict[tuple[str, ...], Kind] = {
 }
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 _LIKE_DWELL = re.compile(r"time(?!.?stamp)|duration|delay|stay|hours|days|mtt[fr]", re.IGNORECASE)
-# What exports write for a missing number. Each would pass for a formula.
-PLACEHOLDERS = {
-    "nan", "na", "n/a", "null", "none", "inf", "infinity", "true", "false", "tbd", "unknown",
-}  # fmt: skip
 
 
 def read_transitions(path: Path, question: Selection, options: ReadOptions) -> Chain:

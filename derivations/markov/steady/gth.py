@@ -11,10 +11,8 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol
 
+from derivations.markov.numeric_chain import Rows, Vector
 from derivations.numerics import TooLarge
-
-Vector = dict[int, Any]
-Rows = dict[int, Vector]
 
 
 class Factors(Protocol):

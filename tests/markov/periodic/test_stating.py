@@ -4,7 +4,6 @@ import pytest
 
 from derivations.errors import InputError, InputWarning
 from derivations.markov import Chain, NotDetermined, Transition, read_chain, solve
-from derivations.markov.dimensions import time_powers
 from derivations.markov.symbolic.by_hand import ByHand
 from derivations.report import state_diagram, time_curves
 
@@ -81,7 +80,7 @@ def test_nothing_ignores_a_periodic_move():
         _ = CHANNEL.generator
     with pytest.raises(NotDetermined, match="periodic moves"):
         ByHand(CHANNEL)
-    assert time_powers(CHANNEL) == {"lam": -1, "T": 1}
+    assert CHANNEL.time_powers == {"lam": -1, "T": 1}
 
 
 def test_the_diagram_dashes_a_periodic_move():
