@@ -1,7 +1,6 @@
 """A chain with numbered states and evaluated entries, and the structure of its graph."""
 
-import math
-from collections.abc import Callable, Container, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache, cached_property, reduce
@@ -9,14 +8,12 @@ from operator import add
 from typing import Any, NamedTuple
 
 from derivations.markov.checks import START, by_state, wrong_start
+from derivations.markov.graph import ListedGraph
 from derivations.markov.transition import Kind, Transition, remembering
 
 # Numbers by state, and such a vector for each state. What is left out is 0.
 Vector = dict[int, Any]
 Rows = dict[int, Vector]
-
-# Up to so many, searching from each state takes less time than loading SciPy.
-_FEW_STATES = 5000
 
 
 class Step(NamedTuple):
@@ -51,13 +48,6 @@ class ListedChain:
     def __post_init__(self) -> None:
         if not self.initial:
             object.__setattr__(self, "initial", {self.start: self.one})
-
-    def targets(self, state: int) -> list[int]:
-        """The states one step from `state`."""
-        targets = [step.target for step in self.steps[state]]
-        for moves in self.periodic.values():
-            targets += [moves[state]] if state in moves else []
-        return targets
 
     def stopped(self) -> "ListedChain":
         """The same system, but never leaving a down state."""
@@ -109,55 +99,28 @@ class ListedChain:
         return mapped
 
     @cached_property
+    def graph(self) -> ListedGraph:
+        """It holds the periodic moves too."""
+        targets = [[step.target for step in row] for row in self.steps]
+        for moves in self.periodic.values():
+            for source, target in moves.items():
+                targets[source].append(target)
+        return ListedGraph(targets, list(self.initial))
+
+    @cached_property
     def reachable(self) -> dict[int, int]:
         """The fewest steps from the start to each state that it leads to, nearest first."""
-        return _distances(list(self.initial), self.targets)
+        return self.graph.depths
 
     @cached_property
     def steps_to_down(self) -> dict[int, int]:
         """The fewest steps to a down state, from each reachable state that leads to one."""
-        return _distances(sorted(self.down & self.reachable.keys()), self._sources.get)
+        return self.graph.backwards.distances(sorted(self.down & self.reachable.keys()))
 
-    @cached_property
+    @property
     def components(self) -> dict[int, int]:
         """A number for each reachable state, shared by states that lead to each other."""
-        if len(self.reachable) > _FEW_STATES:
-            from scipy.sparse import csgraph, csr_array
-
-            links = [(i, j) for j, sources in self._sources.items() for i in sources]
-            graph = csr_array(
-                ([1] * len(links), tuple(zip(*links, strict=True))), (len(self.steps),) * 2
-            )
-            labels = csgraph.connected_components(graph, connection="strong")[1].tolist()
-            return {state: labels[state] for state in self.reachable}
-        found: dict[int, int] = {}
-        unclaimed = set(self.reachable)
-        for root in filter(unclaimed.__contains__, self.reachable):
-            members = _distances(
-                [root], self.targets, _distances([root], self._sources.get, unclaimed)
-            )
-            found |= dict.fromkeys(members, root)
-            unclaimed.difference_update(members)
-        return found
-
-    def closed_classes(self) -> list[list[int]]:
-        """The reachable sets of states that lead to each other and to nothing else."""
-        return self._closed_classes
-
-    def period(self, members: list[int]) -> int:
-        """The greatest common divisor of the numbers of steps in the loops of a closed class."""
-        far = _distances(members[:1], self.targets)
-        return math.gcd(*(far[s] + 1 - far[x.target] for s in members for x in self.steps[s]))
-
-    @cached_property
-    def _closed_classes(self) -> list[list[int]]:
-        roots = self.components
-        left = {roots[s] for s in roots for target in self.targets(s) if roots[target] != roots[s]}
-        classes: dict[int, list[int]] = {}
-        for state in sorted(roots):
-            if roots[state] not in left:
-                classes.setdefault(roots[state], []).append(state)
-        return list(classes.values())
+        return self.graph.components
 
     def among(
         self, states: Iterable[int], inside: Callable[[int, int], bool] | None = None
@@ -189,27 +152,6 @@ class ListedChain:
                     elif shares[target] != share:
                         return None
         return shares
-
-    @cached_property
-    def _sources(self) -> dict[int, list[int]]:
-        sources: dict[int, list[int]] = {state: [] for state in self.reachable}
-        for state in self.reachable:
-            for target in self.targets(state):
-                sources[target].append(state)
-        return sources
-
-
-def _distances(
-    origins: list[int], neighbours: Callable[[int], Any], within: Container[int] | None = None
-) -> dict[int, int]:
-    distances = dict.fromkeys(origins, 0)
-    queue = list(origins)
-    for state in queue:
-        for neighbour in neighbours(state):
-            if neighbour not in distances and (within is None or neighbour in within):
-                distances[neighbour] = distances[state] + 1
-                queue.append(neighbour)
-    return distances
 
 
 def steps_of(

@@ -53,7 +53,7 @@ def on_shape(chain: Chain, system: Any, asked: Collection[Measure]) -> Iterator[
         )
     if not any(measure.is_long_run for measure in asked):
         return
-    classes = system.closed_classes()
+    classes = system.graph.closed_classes
     is_all_down = all(map(down.issuperset, classes))
     if len(classes) > 1 and (not is_all_down or any(m.of == "rewards" for m in asked)):
         yield (
@@ -62,7 +62,7 @@ def on_shape(chain: Chain, system: Any, asked: Collection[Measure]) -> Iterator[
         )
     if chain.periodic:
         yield "with periodic moves the long run is a mean over time, within which the chances vary"
-    if chain.kind == "discrete" and (period := max(map(system.period, classes))) > 1:
+    if chain.kind == "discrete" and (period := max(map(system.graph.period, classes))) > 1:
         yield (
             f"the chain has a period of {period:,} steps, so the long run is a mean over time, "
             "which the values at a time need not approach"

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from derivations.files import exact
+from derivations.markov.graph import SparseGraph
 from derivations.markov.numeric_chain import ListedChain, Step
 
 # More distinct doubles than this are not worth a Fraction each.
@@ -152,52 +153,14 @@ class SparseChain:
         return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.begins))
 
     @cached_property
+    def graph(self) -> SparseGraph:
+        """The transitions without their weights."""
+        return SparseGraph(self.begins, self.targets, list(self.initial))
+
+    @property
     def reachable(self) -> Any:
-        """The numbers of the states that the start leads to, nearest first."""
-        return reached(self.graph(), list(self.initial))
-
-    @cached_property
-    def classes(self) -> Any:
-        """For each state, a number for its closed class; or −1 if it is in none that is reached."""
-        from scipy.sparse import csgraph
-
-        graph = self.graph()
-        graph.sum_duplicates()  # SciPy's search for components needs this.
-        count, labels = csgraph.connected_components(graph, connection="strong")
-        is_closed = np.bincount(labels[self.reachable], minlength=count) > 0
-        sources, targets = labels[self.sources], labels[self.targets]
-        is_closed[sources[sources != targets]] = False
-        return np.where(is_closed[labels], labels, -1)
-
-    def closed_classes(self) -> list[list[int]]:
-        """See `ListedChain.closed_classes`."""
-        members = np.argsort(self.classes, kind="stable")[(self.classes < 0).sum() :]
-        ends, states = np.flatnonzero(np.diff(self.classes[members])) + 1, members.tolist()
-        return [states[begin:end] for begin, end in pairwise([0, *ends.tolist(), len(states)])]
-
-    def period(self, members: list[int]) -> int:
-        """See `ListedChain.period`."""
-        return int(self._periods[self.classes[members[0]]])
-
-    @cached_property
-    def _periods(self) -> Any:
-        from scipy.sparse import csgraph
-
-        labels, firsts = np.unique(self.classes, return_index=True)
-        roots, periods = firsts[labels >= 0], np.zeros(self.size, int)
-        far = csgraph.dijkstra(self.graph(), indices=roots, unweighted=True, min_only=True)
-        sources, targets = (
-            x[self.classes[self.sources] >= 0] for x in (self.sources, self.targets)
-        )
-        np.gcd.at(periods, self.classes[sources], (far[sources] + 1 - far[targets]).astype(int))
-        return periods
-
-    def graph(self) -> Any:
-        """The moves as a matrix for SciPy's `csgraph`."""
-        from scipy.sparse import csr_array
-
-        moves = np.ones(len(self.targets)), self.targets, self.begins.astype(np.int32)
-        return csr_array(moves, (self.size, self.size), copy=True)
+        """An array of the states that the start leads to, nearest first."""
+        return self.graph.reachable
 
     def keeping(self, moves: Any) -> "SparseChain":
         """The same states with only the `moves` of a mask."""
@@ -229,17 +192,6 @@ class SparseChain:
             {k: {s: x for s, x in enumerate(r.tolist()) if x} for k, r in self.rewards.items()},
             {what: frozenset(np.flatnonzero(x).tolist()) for what, x in self.causes.items()},
         )
-
-
-def reached(graph: Any, origins: Any) -> Any:
-    """The states to which some `origins` lead in a CSR matrix, nearest first."""
-    from scipy.sparse import csgraph, csr_array
-
-    # SciPy searches from one state, so a further one leads to all the origins.
-    root, targets = graph.shape[0], np.append(graph.indices, origins).astype(np.int32)
-    begins = np.append(graph.indptr, len(targets)).astype(np.int32)
-    rooted = csr_array((np.ones(len(targets)), targets, begins), (root + 1, root + 1))
-    return csgraph.breadth_first_order(rooted, root, return_predecessors=False)[1:]
 
 
 def _sign(number: Any) -> int:

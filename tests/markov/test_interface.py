@@ -16,7 +16,7 @@ from derivations.markov import (
     Formulas,
     Solution,
     Transition,
-    numeric_chain,
+    graph,
     sensitivities,
     solve,
 )
@@ -103,7 +103,7 @@ def test_the_generator_of_each_kind():
 
 @pytest.mark.parametrize("few_states", [0, 5000])
 def test_long_run_probabilities_weigh_each_closed_class(monkeypatch, few_states):
-    monkeypatch.setattr(numeric_chain, "_FEW_STATES", few_states)
+    monkeypatch.setattr(graph, "_FEW_STATES", few_states)
     moves = [("a", "safe", 3), ("a", "b", 1), ("b", "c", 1), ("c", "b", 4), ("x", "a", 1)]
     shares = Chain(moves, down="c").probabilities()
     assert list(shares) == ["a", "safe", "b", "c", "x"]

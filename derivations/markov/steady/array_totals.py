@@ -16,7 +16,7 @@ from flint import arb
 
 from derivations.errors import InputError
 from derivations.markov.definitions import Definitions
-from derivations.markov.sparse import CodedColumn, SparseChain, reached
+from derivations.markov.sparse import CodedColumn, SparseChain
 from derivations.markov.steady import ELIMINATION
 from derivations.markov.steady.balance_equations import Links
 from derivations.markov.steady.gauss_seidel import iterated
@@ -176,9 +176,9 @@ class SparseTotals(Definitions):
     def safe_state(self) -> int | None:
         """See `Definitions`, as for the methods below."""
         reachable = self._stopped.reachable
-        if (self._stopped.classes[self.up] < 0).all():
+        if (self._stopped.graph.class_labels[self.up] < 0).all():
             return None
-        doomed = reached(self._stopped.graph().T.tocsr(), np.flatnonzero(self.down))
+        doomed = self._stopped.graph.backwards.search(np.flatnonzero(self.down))
         return int(reachable[~np.isin(reachable, doomed)][0])
 
     def time_in(self, states: Any) -> Bounded:
@@ -210,12 +210,12 @@ class SparseTotals(Definitions):
 
     def until_failure(self, vector: Bounded) -> Any:
         """Its total over the states that are passed on the way."""
-        is_met = vector.is_positive[self._stopped.classes < 0].any()
+        is_met = vector.is_positive[self._stopped.graph.class_labels < 0].any()
         return self._total(self._before_failure, vector) if is_met else arb(0)
 
     def drifts(self, reward: str) -> set[int]:
         """Only a class with rewards of both signs needs solving."""
-        classes = np.where(self.up, self._stopped.classes, -1)
+        classes = np.where(self.up, self._stopped.graph.class_labels, -1)
         gains, losses = self.earned(reward)
         gaining, losing = (set(classes[x.is_positive].tolist()) - {-1} for x in (gains, losses))
         signs = {sign for sign, some in ((1, gaining - losing), (-1, losing - gaining)) if some}
@@ -279,7 +279,8 @@ class SparseTotals(Definitions):
 
     @cached_property
     def _is_closed(self) -> Any:
-        classes, is_closed = self.system.classes, self.system.classes >= 0
+        classes = self.system.graph.class_labels
+        is_closed = classes >= 0
         if not np.isin(classes[is_closed], classes[self._times.is_positive]).all():
             raise InputError("the chain ends in a loop whose dwells are all zero")
         return is_closed
@@ -297,7 +298,7 @@ class SparseTotals(Definitions):
     def _long_run(self) -> Bounded:
         """The visits to each state per unit of time, over the weight that leaves it."""
         system = self.system
-        members, labels, x = self._within(system.classes)
+        members, labels, x = self._within(system.graph.class_labels)
         if labels.any():
             visits = self._visits(system, self._initial, "the way to the long run")
             arrivals = self._initial + visits.summed(
@@ -321,11 +322,11 @@ class SparseTotals(Definitions):
 
     def _visits(self, system: SparseChain, start: Bounded, what: str) -> Bounded:
         """From a `start` until a closed class: the visits, over the weight that leaves a state."""
-        within = system.classes < 0
+        within = system.graph.class_labels < 0
         origins = np.flatnonzero(start.is_positive & within)
         if not len(origins):
             return start.only(within)
-        found = reached(system.graph(), origins)
+        found = system.graph.search(origins)
         is_met = (np.bincount(found, minlength=system.size) > 0) & within
         members = system.reachable[is_met[system.reachable]]
         table = np.concatenate([self._table.numbers, start.numbers[members]])

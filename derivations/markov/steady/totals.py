@@ -112,7 +112,7 @@ class EliminationTotals(Definitions):
 
     def state_shares(self) -> Vector:
         """The fraction of time in each state of a closed class. The factors must give `visits`."""
-        classes = self.system.closed_classes()
+        classes = self.system.graph.closed_classes
         arrivals = {state: self._zero for members in classes for state in members}
         if len(classes) == 1:
             arrivals[classes[0][0]] = self.system.one
@@ -134,7 +134,7 @@ class EliminationTotals(Definitions):
 
     @cached_property
     def _safe_classes(self) -> list[list[int]]:
-        classes = [] if self.safe_state is None else self._stopped.closed_classes()
+        classes = [] if self.safe_state is None else self._stopped.graph.closed_classes
         return [members for members in classes if members[0] in self.up]
 
     @cached_property
@@ -144,11 +144,11 @@ class EliminationTotals(Definitions):
 
     @cached_property
     def _passing(self) -> list[int]:
-        ends = set[int]().union(*self.system.closed_classes())
+        ends = set[int]().union(*self.system.graph.closed_classes)
         return [state for state in self._entered.reachable if state not in ends]
 
     def _long_run(self, vector: Vector) -> Any:
-        classes = self.system.closed_classes()
+        classes = self.system.graph.closed_classes
         rates = [self._rate(vector, members) for members in classes]
         if len(classes) == 1 or all(rate is rates[0] for rate in rates):
             return rates[0]

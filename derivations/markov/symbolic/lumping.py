@@ -20,7 +20,7 @@ def lumped(system: ListedChain) -> ListedChain:
     sources: dict[int, list[int]] = {state: [] for state in states}
     for state in states:
         members.setdefault(group[state], []).append(state)
-        for target in system.targets(state):
+        for target in system.graph.successors(state):
             sources[target].append(state)
 
     def merged(state: int) -> dict[Hashable, Step]:

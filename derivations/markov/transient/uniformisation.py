@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from derivations.markov.graph import SparseGraph
 from derivations.markov.transient.jump_chain_numba import Walk, sizes
 from derivations.markov.transient.problem import Answers, Jumps, Mean, Times
 from derivations.markov.transient.steady_state_detection import Settling
@@ -64,13 +65,9 @@ def _cost_of_inversion(walk: Walk, curve: int) -> float:
     """Roughly. It eliminates the states a few times for each mean, and solves hundreds of times."""
     width = walk.width
     if width > _NARROW:  # Elimination fills in only among states that lead to each other.
-        from scipy.sparse import csgraph, csr_array
-
         begins, sources, *_ = walk.forwards
-        links = np.ones(len(sources)), sources.view(np.int32), begins.view(np.int32)
-        graph = csr_array(links, (walk.size, walk.size))
-        _, classes = csgraph.connected_components(graph, connection="strong")
-        width = min(width, np.bincount(classes).max())
+        components = SparseGraph(begins.view(np.int32), sources.view(np.int32)).components
+        width = min(width, np.bincount(components).max())
     once = 2e7 + 5e4 * walk.size + 30 * float(width) ** 3
     return once * len(walk.rows) * math.sqrt(curve)
 

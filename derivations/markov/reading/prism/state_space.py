@@ -17,6 +17,7 @@ import numpy as np
 
 from derivations.errors import InputError
 from derivations.markov.chain import MAX_STATES
+from derivations.markov.graph import SparseGraph
 from derivations.markov.reading.prism.operators import NeedsValue
 from derivations.markov.reading.prism.program import blamed
 from derivations.markov.reading.prism.states import Layout, PackedStates, distinct_rows
@@ -229,18 +230,13 @@ def _has_many_rates(search: _BreadthFirstSearch) -> bool:
 
 
 def _reachable(rules: Rules, initial: PackedStates, report: Callable[..., None]) -> Space:
-    from scipy.sparse import csgraph, csr_array
-
     search = _BreadthFirstSearch(rules, _valuations(rules.layout, []), report)
     roots = [search.numbers[key] for key in _keys(initial.words)]
     with _notes_discarded(rules.layout) as discarded:
         search.run(math.inf)
     states, sources, targets, weights, earned = search.space()
-    # One more state leads to the initial ones.
-    size, ends = len(states), np.append(targets, roots)
-    begins = np.append(sources.searchsorted(np.arange(size + 1)), len(ends))
-    graph = csr_array((np.ones(len(ends)), ends, begins), (size + 1, size + 1))
-    order = csgraph.breadth_first_order(graph, size, return_predecessors=False)[1:]
+    size = len(states)
+    order = SparseGraph(sources.searchsorted(np.arange(size + 1)), targets, roots).reachable
     if len(order) > MAX_STATES:
         raise _too_large(MAX_STATES, "states")
     if discarded:  # Some of them may be true of a reachable state as well.
