@@ -54,13 +54,13 @@ class ArrayChain(Chain):
     ----------
     begins, targets : arrays
         As in a CSR matrix, state i has the transitions from `begins[i]` to `begins[i + 1]`.
-    weights : Column
+    weights : CodedColumn
         The rate or the probability of each transition.
     states : sequence, optional
         Their names, which may be `Lazy`; by default "s0", "s1" and so on.
     down : mask, optional
     start : int or mapping of int to entry
-    rewards : mapping of name to Column, optional
+    rewards : mapping of name to CodedColumn, optional
     causes : mapping of name to mask, optional
     where : str
         Places a fault in messages.
@@ -127,8 +127,12 @@ class ArrayChain(Chain):
         names = super().names_behind(replace(measure, counts=UP))
         return names.union(*map(names_in, entries))
 
-    def sparse(self, convert: Callable[[Any], Any]) -> SparseChain:
-        """The chain with each entry converted to a Fraction. The values must have been checked."""
+    @property
+    def takes_batches(self) -> bool:
+        return False
+
+    def numeric(self, convert: Callable[[Any], Any]) -> SparseChain:
+        """See `Chain.numeric`. The values must have been checked."""
         count, chances = len(self._targets), {k: convert(x) for k, x in self._initial.items()}
         total = sum(chances.values())
         steps = [CodedColumn.constant(Fraction(x), count) for x in (1, 0)] + [np.zeros(count, bool)]

@@ -35,7 +35,13 @@ from derivations.markov.checks import (
     wrong_sum,
 )
 from derivations.markov.dimensions import MAX_ANALYSED_STATES, time_powers
-from derivations.markov.numeric_chain import ListedChain, start_of, steps_of, vector_of
+from derivations.markov.numeric_chain import (
+    ListedChain,
+    NumericChain,
+    start_of,
+    steps_of,
+    vector_of,
+)
 from derivations.markov.symbols import Symbols, generator_of, symbols_of
 from derivations.markov.transition import Kind, Transition, by_period
 from derivations.model.entries import as_entry, in_sympy, names_in
@@ -385,8 +391,17 @@ class Chain(Displayable, Model):
         if missing := [name for name in self.names if name not in values]:
             raise InputError(f"no value for {', '.join(missing)}")
 
+    def numeric(self, convert: Callable[[Any], Any]) -> NumericChain:
+        """The chain for the numeric solvers, with each entry converted to a Fraction."""
+        return self.system(convert)
+
+    @property
+    def takes_batches(self) -> bool:
+        """Whether `numeric` may convert an entry to a `Batch` of Fractions instead."""
+        return not self.periodic
+
     def system(self, convert: Callable[[Any], Any]) -> ListedChain:
-        """The chain with each entry converted to one type of number."""
+        """The chain with each entry converted to one type of number, which may be any."""
         numbers = self._index
         one = convert(Fraction(1))
         steps = steps_of(self.transitions, self.kind, numbers, convert, one)

@@ -1,6 +1,20 @@
-"""A chain with numbered states and evaluated entries, and the structure of its graph."""
+"""A chain with numbered states and evaluated entries: what the solvers work on.
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+`NumericChain` is the interface, and `Chain.numeric` gives one. It has two storages, since neither
+can do the other's work:
+
+- `ListedChain` has an object for each transition. Its entries may be of any type of number, such
+  as intervals, batches or rational functions. It needs no NumPy or SciPy, which take far longer to
+  load than a small chain takes to solve.
+- `sparse.SparseChain` holds Fractions in arrays, as compiled loops need them. A transition takes
+  about a tenth of the memory of an object, and no time in Python.
+
+A solver that chooses a method takes any `NumericChain`. A method that is written for one storage
+is given `chain.listed()` or `SparseChain.of(chain)`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache, cached_property, reduce
@@ -8,8 +22,9 @@ from operator import add
 from typing import Any, NamedTuple
 
 from derivations.markov.checks import START, by_state, wrong_start
-from derivations.markov.graph import ListedGraph
+from derivations.markov.graph import ListedGraph, TransitionGraph
 from derivations.markov.transition import Kind, Transition, remembering
+from derivations.numerics.batch import sign_of
 
 # Numbers by state, and such a vector for each state. What is left out is 0.
 Vector = dict[int, Any]
@@ -26,13 +41,93 @@ class Step(NamedTuple):
     exponential: bool
 
 
+class NumericChain(ABC):
+    """What a solver may ask of a chain, however it is stored.
+
+    A *weighting* gives each state a weight that is not negative. `up`, `down`, each of the `causes`
+    and a `reward_part` are weightings in the storage's own form, which only `reachable_weights`
+    has to understand.
+
+    Attributes
+    ----------
+    continuous : bool
+        Whether the weights of the transitions are rates. If not, they are probabilities.
+    initial : mapping
+        The probability of each state at time 0, without the zeros.
+    periodic : mapping
+        For each period, the target of each source that moves then.
+    """
+
+    continuous: bool
+    initial: Mapping[int, Any]
+    periodic: Mapping[Any, Mapping[int, int]]
+    down: Any
+    causes: Mapping[str, Any]
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """The number of states."""
+
+    @property
+    @abstractmethod
+    def graph(self) -> TransitionGraph:
+        """The transitions without their weights, the periodic ones among them."""
+
+    @property
+    @abstractmethod
+    def reachable(self) -> Collection[int]:
+        """The states that the start leads to, nearest first."""
+
+    @property
+    @abstractmethod
+    def up(self) -> Any:
+        """The weighting that counts the states that are not down."""
+
+    @property
+    @abstractmethod
+    def down_states(self) -> frozenset[int]:
+        """The numbers of the down states."""
+
+    @abstractmethod
+    def reward_signs(self, name: str) -> set[int]:
+        """Which of 1 and −1 are the sign of a reward in some state."""
+
+    @abstractmethod
+    def reward_part(self, name: str, sign: int) -> Any:
+        """The weighting by the size of a reward, where it has that sign."""
+
+    @abstractmethod
+    def reachable_weights(self, weighting: Any) -> tuple[Mapping[int, Any], Any]:
+        """The weights of the reachable states, without zeros; and their common value, or else 0.
+
+        The weighting may also be a set of states, which weigh 1, or a mapping by state.
+        """
+
+    @abstractmethod
+    def step_time(self) -> Fraction | None:
+        """For a chain of probabilities, the fixed time that every transition takes, if any."""
+
+    @abstractmethod
+    def stopped(self) -> "NumericChain":
+        """The same chain, but never leaving a down state."""
+
+    @abstractmethod
+    def listed(self) -> "ListedChain":
+        """The same chain with an object for each transition."""
+
+    @property
+    @abstractmethod
+    def listing_cost(self) -> int:
+        """The number of transitions of which `listed` must first make objects."""
+
+
 @dataclass(frozen=True)
-class ListedChain:
+class ListedChain(NumericChain):
     """The `steps` that leave each state. `one` is 1 in the type of number that they hold.
 
-    `initial` holds the chance of each state at time 0, and `start` is the first of these. It and
-    each of the `rewards` leave out their zeros. `periodic` has, for each period, the target of each
-    source that moves then. The graph holds these moves too. `mapped` leaves periods as they are.
+    `start` is the first of the `initial` states. Each of the `rewards` leaves out its zeros. A
+    weighting is a set or a mapping.
     """
 
     steps: list[list[Step]]
@@ -49,8 +144,45 @@ class ListedChain:
         if not self.initial:
             object.__setattr__(self, "initial", {self.start: self.one})
 
+    @property
+    def size(self) -> int:
+        return len(self.steps)
+
+    @cached_property
+    def up(self) -> frozenset[int]:
+        return frozenset(range(self.size)) - self.down
+
+    @property
+    def down_states(self) -> frozenset[int]:
+        return self.down
+
+    def reward_signs(self, name: str) -> set[int]:
+        return set(map(sign_of, self.rewards[name].values()))
+
+    def reward_part(self, name: str, sign: int) -> Vector:
+        return {state: abs(x) for state, x in self.rewards[name].items() if sign * x > 0}
+
+    def reachable_weights(self, weighting: Any) -> tuple[Vector, Any]:
+        if not isinstance(weighting, Mapping):
+            weighting = dict.fromkeys(weighting, 1)
+        weights = {state: x for state, x in weighting.items() if x and state in self.reachable}
+        values = set(weights.values())
+        return weights, values.pop() if len(values) == 1 else 0
+
+    def step_time(self) -> Fraction | None:
+        steps = [step for state in self.reachable for step in self.steps[state]]
+        if any(step.exponential or step.spread for step in steps):
+            return None
+        return only_dwell(step.dwell for step in steps)
+
+    def listed(self) -> "ListedChain":
+        return self
+
+    @property
+    def listing_cost(self) -> int:
+        return 0
+
     def stopped(self) -> "ListedChain":
-        """The same system, but never leaving a down state."""
         steps = [[] if state in self.down else row for state, row in enumerate(self.steps)]
         periodic = {
             period: kept
@@ -68,8 +200,7 @@ class ListedChain:
         return replace(self, steps=[*self.steps, draws], start=len(self.steps), initial={})
 
     def mapped(self, convert: Callable[[Any], Any]) -> "ListedChain":
-        """The same system in another type of number."""
-
+        """The same chain in another type of number. Periods stay as they are."""
         # Equal entries are usually one object.
         known: dict[int, Any] = {}
 
@@ -100,7 +231,6 @@ class ListedChain:
 
     @cached_property
     def graph(self) -> ListedGraph:
-        """It holds the periodic moves too."""
         targets = [[step.target for step in row] for row in self.steps]
         for moves in self.periodic.values():
             for source, target in moves.items():
@@ -152,6 +282,14 @@ class ListedChain:
                     elif shares[target] != share:
                         return None
         return shares
+
+
+def only_dwell(dwells: Iterable[Fraction]) -> Fraction | None:
+    """The value that all the dwells have, unless it is 0. If there are none, any serves."""
+    distinct = set(dwells) or {Fraction(1)}
+    if len(distinct) > 1 or 0 in distinct:
+        return None
+    return distinct.pop()
 
 
 def steps_of(

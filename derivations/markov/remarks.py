@@ -7,7 +7,7 @@ from typing import Any
 
 from derivations.markov.chain import Chain
 from derivations.markov.definitions import Definitions
-from derivations.markov.numeric_chain import ListedChain
+from derivations.markov.numeric_chain import NumericChain
 from derivations.model.long_run import NotFinite, on_not_finite
 from derivations.model.measures import Measure
 from derivations.numerics import TooLarge
@@ -38,11 +38,9 @@ def on_failure(
     return [*notes, *on_not_finite(explained)]
 
 
-def on_shape(chain: Chain, system: Any, asked: Collection[Measure]) -> Iterator[str]:
+def on_shape(chain: Chain, system: NumericChain, asked: Collection[Measure]) -> Iterator[str]:
     """Notes on the start and the long run, as far as the measures `asked` for depend on them."""
-    down = (
-        system.down if isinstance(system, ListedChain) else set(system.down.nonzero()[0].tolist())
-    )
+    down = system.down_states
     if any(m.until_failure for m in asked) and not down.isdisjoint(system.initial):
         verb = "is" if down.issuperset(system.initial) else "may be"
         yield f"the start {verb} down, which counts as a failure at time 0"
@@ -68,7 +66,8 @@ def on_shape(chain: Chain, system: Any, asked: Collection[Measure]) -> Iterator[
             "which the values at a time need not approach"
         )
     if chain.kind == "semi-markov" and any(measure.of == "down" for measure in asked):
-        stays = (system.steps[s] for members in classes for s in members if s in down)
+        listed = system.listed()
+        stays = (listed.steps[s] for members in classes for s in members if s in down)
         if any(steps and all(step.dwell == 0 for step in steps) for steps in stays):
             yield "a down state that takes no time counts as a failure, but adds no down time"
 

@@ -1,17 +1,18 @@
 """A chain with evaluated entries, in arrays: what the solvers for large chains work on."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from derivations.files import exact
 from derivations.markov.graph import SparseGraph
-from derivations.markov.numeric_chain import ListedChain, Step
+from derivations.markov.numeric_chain import ListedChain, NumericChain, Step, only_dwell
 
 # More distinct doubles than this are not worth a Fraction each.
 _SHORT_TABLE = 20_000
@@ -90,8 +91,8 @@ class CodedColumn:
 
 
 @dataclass(frozen=True, eq=False)
-class SparseChain:
-    """A `ListedChain` of Fractions in arrays. Sets of states are masks.
+class SparseChain(NumericChain):
+    """A chain of Fractions in arrays. A weighting is a mask or a `CodedColumn`.
 
     The moves of state i are those from `begins[i]` to `begins[i + 1]`, and several may have one
     target. No weight is zero. In continuous time none leads back to its source, and there are no
@@ -108,43 +109,40 @@ class SparseChain:
     dwells: Any = None
     spreads: Any = None
     exponential: Any = None
+    periodic = MappingProxyType({})
 
     @classmethod
-    def of(cls, system: "ListedChain | SparseChain") -> "SparseChain":
-        """Any system in this form."""
-        if isinstance(system, SparseChain):
-            return system
-        assert not system.periodic, "arrays hold no periodic moves"
-        steps, size = [step for row in system.steps for step in row], len(system.steps)
-        zero, timed = Fraction(0), not system.continuous
-
-        def mask(states: Iterable[int]) -> Any:
-            return np.isin(np.arange(size), list(states))
-
+    def of(cls, chain: NumericChain) -> "SparseChain":
+        """Any chain of Fractions in this storage."""
+        if isinstance(chain, SparseChain):
+            return chain
+        assert not chain.periodic, "arrays hold no periodic moves"
+        listed = chain.listed()
+        steps = [step for row in listed.steps for step in row]
+        dwells = spreads = exponential = None
+        if not listed.continuous:
+            dwells = CodedColumn.of(step.dwell for step in steps)
+            spreads = CodedColumn.of(step.spread for step in steps)
+            exponential = np.array([step.exponential for step in steps], bool)
         return cls(
-            np.cumsum([0, *map(len, system.steps)]),
+            np.cumsum([0, *map(len, listed.steps)]),
             np.array([step.target for step in steps], np.int32),
             CodedColumn.of(step.weight for step in steps),
-            mask(system.down),
-            system.initial,
-            {
-                k: CodedColumn.of(x.get(s, zero) for s in range(size))
-                for k, x in system.rewards.items()
-            },
-            {what: mask(states) for what, states in system.causes.items()},
-            CodedColumn.of(step.dwell for step in steps) if timed else None,
-            CodedColumn.of(step.spread for step in steps) if timed else None,
-            np.array([step.exponential for step in steps], bool) if timed else None,
+            mask_of(listed.down, listed.size),
+            listed.initial,
+            {name: _column_of(reward, listed.size) for name, reward in listed.rewards.items()},
+            {what: mask_of(states, listed.size) for what, states in listed.causes.items()},
+            dwells,
+            spreads,
+            exponential,
         )
 
     @property
     def size(self) -> int:
-        """The number of states."""
         return len(self.down)
 
-    @property
-    def continuous(self) -> bool:
-        """Whether the weights are rates."""
+    @cached_property
+    def continuous(self) -> bool:  # type: ignore[override]
         return self.dwells is None
 
     @cached_property
@@ -154,37 +152,80 @@ class SparseChain:
 
     @cached_property
     def graph(self) -> SparseGraph:
-        """The transitions without their weights."""
         return SparseGraph(self.begins, self.targets, list(self.initial))
 
     @property
     def reachable(self) -> Any:
-        """An array of the states that the start leads to, nearest first."""
+        """They come as an array."""
         return self.graph.reachable
+
+    @property
+    def up(self) -> Any:
+        return ~self.down
+
+    @property
+    def down_states(self) -> frozenset[int]:
+        return frozenset(np.flatnonzero(self.down).tolist())
+
+    def reward_signs(self, name: str) -> set[int]:
+        signs = self.rewards[name].signs()
+        return {sign for sign in (1, -1) if sign in signs}
+
+    def reward_part(self, name: str, sign: int) -> CodedColumn:
+        return self.rewards[name].part(sign)
+
+    def reachable_weights(self, weighting: Any) -> tuple["SparseWeights", Any]:
+        if isinstance(weighting, Set):
+            weighting = mask_of(weighting, self.size)
+        if isinstance(weighting, Mapping):
+            column = _column_of(weighting, self.size)
+        elif isinstance(weighting, CodedColumn):
+            column = weighting
+        else:
+            column = CodedColumn(weighting.view(np.int8), [0, 1])
+        weights = SparseWeights.among(self.reachable, column)
+        is_constant = len(weights.column.table) == 1
+        return weights, weights.column.entry(0) if is_constant else 0
+
+    def step_time(self) -> Fraction | None:
+        if self.exponential.any() or any(self.spreads.table):
+            return None
+        return only_dwell(self.dwells.table)
 
     def keeping(self, moves: Any) -> "SparseChain":
         """The same states with only the `moves` of a mask."""
         if moves.all():
             return self
-        fields = ["targets", "weights"] + ["dwells", "spreads", "exponential"] * (
-            not self.continuous
+        begins = np.append(0, np.cumsum(moves))[self.begins]
+        kept = replace(
+            self, begins=begins, targets=self.targets[moves], weights=self.weights[moves]
         )
-        kept = {field: getattr(self, field)[moves] for field in fields}
-        return replace(self, begins=np.append(0, np.cumsum(moves))[self.begins], **kept)
+        if self.continuous:
+            return kept
+        return replace(
+            kept,
+            dwells=self.dwells[moves],
+            spreads=self.spreads[moves],
+            exponential=self.exponential[moves],
+        )
 
     def stopped(self) -> "SparseChain":
-        """The same system, but never leaving a down state."""
         return self.keeping(~self.down[self.sources])
 
+    @property
+    def listing_cost(self) -> int:
+        # Even with no transition, the states need their lists.
+        return max(len(self.targets), 1)
+
     def listed(self) -> ListedChain:
-        """With a Python object for each move, which takes about 200 bytes and 2 µs."""
+        """Each transition takes about 200 bytes and 2 µs."""
         times = [[None] * len(self.targets)] * 2 + [[False] * len(self.targets)]
         if not self.continuous:
             times = [x.tolist() for x in (self.dwells, self.spreads, self.exponential)]
         steps = list(map(Step, self.targets.tolist(), self.weights.tolist(), *times))
         return ListedChain(
             [steps[begin:end] for begin, end in pairwise(self.begins.tolist())],
-            frozenset(np.flatnonzero(self.down).tolist()),
+            self.down_states,
             next(iter(self.initial)),
             Fraction(1),
             self.continuous,
@@ -194,34 +235,43 @@ class SparseChain:
         )
 
 
+def mask_of(states: Iterable[int], size: int) -> Any:
+    """An array of so many truth values, which holds at the `states`."""
+    mask = np.zeros(size, bool)
+    mask[list(states)] = True
+    return mask
+
+
+def _column_of(vector: Mapping[int, Any], size: int) -> CodedColumn:
+    zero = Fraction(0)
+    return CodedColumn.of(vector.get(state, zero) for state in range(size))
+
+
 def _sign(number: Any) -> int:
     return int(number > 0) - int(number < 0)
 
 
-class Weights(Mapping[int, Any]):
+class SparseWeights(Mapping[int, Any]):
     """A weight for each of some `states`. No object is made for each until a method asks."""
 
     def __init__(self, states: Any, column: CodedColumn) -> None:
         self.states, self.column = states, column
 
     @classmethod
-    def among(cls, reachable: Any, weights: Any) -> "Weights":
-        """From a mask of the states, or a Column; without the zeros."""
-        if not isinstance(weights, CodedColumn):
-            weights = CodedColumn(weights.view(np.int8), [0, 1])
-        states = reachable[weights.signs()[reachable] > 0]
+    def of(cls, weights: Mapping[int, Any]) -> "SparseWeights":
+        """Any weights by state in this storage."""
+        if isinstance(weights, SparseWeights):
+            return weights
+        column = CodedColumn(np.arange(len(weights)), list(weights.values()))
+        return cls(np.fromiter(weights, np.int32), column)
+
+    @classmethod
+    def among(cls, states: Any, weights: CodedColumn) -> "SparseWeights":
+        """Those of an array of `states` whose weight is not 0."""
+        states = states[weights.signs()[states] > 0]
         used, codes = np.unique(weights.codes[states], return_inverse=True)
         table = weights.table[used] if weights.holds_doubles else [weights.table[k] for k in used]
         return cls(states, CodedColumn(codes.astype(np.int32), table))
-
-    @staticmethod
-    def in_arrays(weights: Mapping[int, Any]) -> tuple[Any, CodedColumn]:
-        """The states and the weights of any weighting."""
-        if isinstance(weights, Weights):
-            return weights.states, weights.column
-        return np.fromiter(weights, np.int32), CodedColumn(
-            np.arange(len(weights)), [*weights.values()]
-        )
 
     def __len__(self) -> int:
         return len(self.states)

@@ -48,6 +48,12 @@ def at_point(point: int, number: Any) -> Any:
     return number[point] if isinstance(number, Batch) else number
 
 
+def sign_of(number: Any) -> int:
+    """1 or −1 if a number, an interval or a whole batch surely has that sign, and else 0."""
+    members = number if isinstance(number, Batch) else [number]
+    return all(x > 0 for x in members) - all(x < 0 for x in members)
+
+
 def to_each(function: Callable[[Any], Any], number: Any) -> Any:
     """A function of each member of a batch, or of the plain number."""
     return Batch(map(function, number)) if isinstance(number, Batch) else function(number)

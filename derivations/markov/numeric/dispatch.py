@@ -1,10 +1,11 @@
 """Which solver answers each measure of a chain, as intervals, at one point or at many.
 
-A small chain is eliminated in intervals, which loads nothing. A large one, or one whose elimination
-fills in, goes to `iterative`, which works in arrays with 31 digits. More digits need intervals.
+A small chain is eliminated in flint's intervals by `steady.totals`, which loads no other library.
+A large one, or one whose elimination fills in, goes to `steady.array_totals`, which works in arrays
+with 31 digits. One with periodic moves goes to `periodic`, and measures over time to `over_time`.
 
-The arithmetic is flint's, whose exponents have no bounds. If a result's interval is too wide, the
-work is done again with more digits.
+If a result's interval is too wide, the work is done again with more digits. Beyond those of the
+arrays, only intervals serve. Their exponents have no bounds.
 """
 
 from collections import Counter
@@ -24,17 +25,17 @@ from derivations.markov.numeric.over_time import (
     over_time,
     zero_if_cancelled,
 )
-from derivations.markov.numeric_chain import ListedChain
+from derivations.markov.numeric_chain import ListedChain, NumericChain
 from derivations.markov.remarks import on_failure, on_shape
 from derivations.markov.steady import ELIMINATION, Elimination, Factors, Rows, Vector
-from derivations.markov.steady.totals import EliminationTotals, sign_of
+from derivations.markov.steady.totals import EliminationTotals
 from derivations.model.entries import value_of
 from derivations.model.long_run import NotFinite, SignUnknown
 from derivations.model.measures import Measure, measure_named
 from derivations.model.notes import Note, NoteKind, on_estimates
 from derivations.model.protocol import measures_of, with_complements
 from derivations.numerics import TooLarge
-from derivations.numerics.batch import Batch, at_point, to_each
+from derivations.numerics.batch import Batch, at_point, sign_of, to_each
 from derivations.numerics.intervals import (
     TWELVE_DIGITS,
     Finding,
@@ -58,26 +59,28 @@ _MOST_OBJECTS = 500_000
 _WIDE = 150
 # A measure has the errors of a few solutions. A difference may need all that iteration can give.
 _SPARE_BITS, _MOST_BITS = 8, 96
+# In points times transitions. It limits the memory of a curve.
+_LARGEST_BATCH = 800_000
+
+# For each measure's key, a finding at each point; and notes.
+Found = tuple[dict[str, list[Finding]], list[str]]
 
 
-def evaluated(chain: Chain, convert: Callable[[Any], Any]) -> Any:
-    """A `ListedChain` of Fractions, or a `SparseChain` if the chain is in arrays."""
-    return getattr(chain, "sparse", chain.system)(convert)
+def evaluated(chain: Chain, convert: Callable[[Any], Any]) -> NumericChain:
+    """See `Chain.numeric`."""
+    return chain.numeric(convert)
 
 
-def fills_in(system: ListedChain) -> bool:
+def fills_in(system: NumericChain) -> bool:
     """Whether iterating at each point of a curve should beat an elimination that they share."""
-    return max(Counter(system.reachable.values()).values()) > _WIDE
+    return max(Counter(system.listed().reachable.values()).values()) > _WIDE
 
 
-def solver_for(system: Any, size: int, bits: int) -> "Solver | PeriodicSolver":
+def solver_for(system: NumericChain, size: int, bits: int) -> "Solver | PeriodicSolver":
     """A system with periodic moves holds no batches."""
-    return PeriodicSolver(system, bits) if is_periodic(system) else Solver(system, size, bits)
-
-
-def is_periodic(system: Any) -> bool:
-    """Whether it has periodic moves, as no system in arrays has."""
-    return isinstance(system, ListedChain) and bool(system.periodic)
+    if system.periodic:
+        return PeriodicSolver(system.listed(), bits)
+    return Solver(system, size, bits)
 
 
 class PeriodicSolver:
@@ -107,18 +110,17 @@ class PeriodicSolver:
 class Solver:
     """Aims at so many `bits`, for a system that may hold batches of a `size`."""
 
-    def __init__(self, system: Any, size: int, bits: int) -> None:
+    def __init__(self, system: NumericChain, size: int, bits: int) -> None:
         self._system, self._size, self._bits = system, size, bits
-        is_small = isinstance(system, ListedChain) and (
-            size > 1 or len(system.steps) <= _QUICK_STATES
-        )
+        is_small = system.listing_cost == 0 and (size > 1 or system.size <= _QUICK_STATES)
         self._starts_in_arrays = bits <= COMPILED_BITS and not is_small
 
     @property
     def first_choice(self) -> Definitions:
         """It knows the chain's graph."""
-        in_arrays = self._starts_in_arrays or not isinstance(self._system, ListedChain)
-        return self._in_arrays if in_arrays else self._in_intervals
+        if self._starts_in_arrays or self._system.listing_cost > 0:
+            return self._in_arrays
+        return self._in_intervals
 
     def of(self, measure: Measure) -> Finding:
         """The interval of a measure, and its method."""
@@ -140,14 +142,12 @@ class Solver:
 
     @cached_property
     def _in_intervals(self) -> EliminationTotals:
-        system = self._system
-        if not isinstance(system, ListedChain):
-            if len(system.targets) > _MOST_OBJECTS:
-                raise TooLarge("the chain is too large to solve at the precision that it needs")
-            system = system.listed()
+        if self._system.listing_cost > _MOST_OBJECTS:
+            raise TooLarge("the chain is too large to solve at the precision that it needs")
+        in_intervals = self._system.listed().mapped(partial(to_each, ball))
         exact = partial(Elimination, max_paths=MAX_PATHS)
         factorise = exact if self._bits > COMPILED_BITS else partial(_quickly, self._size)
-        return EliminationTotals(system.mapped(partial(to_each, ball)), factorise)
+        return EliminationTotals(in_intervals, factorise)
 
     @cached_property
     def _in_arrays(self) -> "SparseTotals":
@@ -182,13 +182,6 @@ def _quickly(size: int, rows: Rows, exits: Vector, start: int, zero: Any) -> Fac
     return BatchElimination(rows, exits, start, zero, size)
 
 
-# In points times transitions. It limits the memory of a curve.
-_LARGEST_BATCH = 800_000
-
-# For each measure's key, a finding at each point; and notes.
-Found = tuple[dict[str, list[Finding]], list[str]]
-
-
 def intervals(
     chain: Chain,
     values: Mapping[str, Fraction],
@@ -197,7 +190,7 @@ def intervals(
     only: Collection[str] | None = None,
 ) -> tuple[dict[str, Any], list[str]]:
     """Each measure, or `only` some, as an interval that is right to so many `bits`; and notes."""
-    system = evaluated(chain, partial(value_of, values=values))
+    system = chain.numeric(partial(value_of, values=values))
     times = [] if time is None else [time]
     found, notes = findings(chain, system, times, measures_of(chain, only, bool(times)), bits)
     return {key: row[0].value for key, row in found.items()}, notes + why_missing(found)
@@ -205,7 +198,7 @@ def intervals(
 
 def findings(
     chain: Chain,
-    system: ListedChain,
+    system: NumericChain,
     times: list[Fraction],
     asked: Collection[Measure],
     bits: int = TWELVE_DIGITS,
@@ -219,7 +212,7 @@ def findings(
         if timed := [m for m in wanted if m.over_time and m.until_failure == stops]:
             followed = system.stopped() if stops else system
             for point in range(size):
-                there = followed.mapped(partial(at_point, point)) if size > 1 else followed
+                there = _at_one_point(followed, point) if size > 1 else followed
                 for key, row in over_time(there, timed, times, bits, size > 20).items():
                     found.setdefault(key, []).extend(row)
     notes += on_estimates(estimated_keys({measure.key: found[measure.key] for measure in asked}))
@@ -242,14 +235,13 @@ def along_curve(
     alike: dict[Any, list[int]] = {}
     for point in range(size):
         alike.setdefault(tuple(sign_of(batch[point]) for batch in changing), []).append(point)
-    is_alone = hasattr(chain, "sparse") or chain.periodic
-    most = 1 if is_alone else _LARGEST_BATCH // len(chain.transitions) + 1
+    most = _LARGEST_BATCH // len(chain.transitions) + 1 if chain.takes_batches else 1
     by_point: dict[str, dict[int, Finding]] = {}
     notes = []
     for points in (
         group[k : k + most] for group in alike.values() for k in range(0, len(group), most)
     ):
-        system = evaluated(chain, partial(_at_points, entries, points))
+        system = chain.numeric(partial(_at_points, entries, points))
         found, said = findings(chain, system, times, asked, size=len(points))
         notes += said
         for measure, row in found.items():
@@ -258,12 +250,12 @@ def along_curve(
     return rows, list(dict.fromkeys(notes))
 
 
-def long_run_shares(system: ListedChain, count: int, bits: int = TWELVE_DIGITS) -> list[Finding]:
+def long_run_shares(system: NumericChain, count: int, bits: int = TWELVE_DIGITS) -> list[Finding]:
     """The share of the time in each of its `count` states."""
-    if is_periodic(system):
+    if system.periodic:
         from derivations.markov.periodic.numbers import state_shares
 
-        return state_shares(system, count, bits)
+        return state_shares(system.listed(), count, bits)
 
     def attempt(states: list[int], bits: int) -> Iterator[tuple[int, Finding]]:
         found = Solver(system, 1, bits).answer(lambda solver: solver.state_shares())
@@ -287,6 +279,11 @@ def why_missing(found: Mapping[str, list[Finding]]) -> list[str]:
     ]
 
 
+def _at_one_point(system: NumericChain, point: int) -> ListedChain:
+    """Of a chain that holds batches."""
+    return system.listed().mapped(partial(at_point, point))
+
+
 def _at_points(entries: Mapping[Any, Any], points: list[int], entry: Any) -> Any:
     number = entries.get(entry, entry)
     if isinstance(number, Batch) and len(points) > 1:
@@ -297,7 +294,7 @@ def _at_points(entries: Mapping[Any, Any], points: list[int], entry: Any) -> Any
 class _Steady:
     """The measures that need no time, for a system of Fractions or of batches of a `size`."""
 
-    def __init__(self, chain: Chain, system: ListedChain, size: int) -> None:
+    def __init__(self, chain: Chain, system: NumericChain, size: int) -> None:
         self._chain, self._system, self._size = chain, system, size
         self._endless: dict[tuple[Measure, int], NotFinite] = {}
         self._notes: list[str] = []
@@ -323,10 +320,10 @@ class _Steady:
             yield from self._at(range(self._size), self._system, asked, bits)
             return
         for point in dict.fromkeys(point for _, point in keys):
-            yield from self._at([point], self._system.mapped(partial(at_point, point)), asked, bits)
+            yield from self._at([point], _at_one_point(self._system, point), asked, bits)
 
     def _at(
-        self, points: Sequence[int], system: ListedChain, asked: list[Measure], bits: int
+        self, points: Sequence[int], system: NumericChain, asked: list[Measure], bits: int
     ) -> Iterator[Any]:
         solver, endless = solver_for(system, len(points), bits), {}
         for measure in asked:

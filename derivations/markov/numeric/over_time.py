@@ -11,37 +11,33 @@ from typing import Any
 
 from flint import arb
 
-from derivations.markov.numeric_chain import ListedChain
-from derivations.markov.steady.totals import sign_of
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.transient import Mean, means
 from derivations.model.measures import Measure
 from derivations.numerics.intervals import Finding, as_mpf, ball, is_right, refined
 from derivations.numerics.precision import precision
 from derivations.results import format_value
 
+# The most that the compiled methods can be asked for.
+COMPILED_BITS = 72
 # Up to so many states, the bits that are worth a try. Beyond, the first try is the last.
 _WORTH_TRYING = {10: 1900, 40: 400}
 
 
-def is_last_try(system: Any, bits: int) -> bool:
+def is_last_try(system: NumericChain, bits: int) -> bool:
     """Whether more than so many bits would take too long to be spent on a doubt."""
     states = len(system.reachable)
     return all(states > most or bits >= worth for most, worth in _WORTH_TRYING.items())
 
 
-def signs_of(system: Any, reward: str) -> set[int]:
-    """The signs that a reward takes, other than 0."""
-    if isinstance(system, ListedChain):
-        return set(map(sign_of, system.rewards[reward].values()))
-    return {sign for sign in (1, -1) if sign in system.rewards[reward].signs()}
-
-
-def zero_if_cancelled(finding: Finding, system: Any, measure: Measure, bits: int) -> Finding:
+def zero_if_cancelled(
+    finding: Finding, system: NumericChain, measure: Measure, bits: int
+) -> Finding:
     """A difference that was found with so many bits, or the 0 that stands for it."""
     number = finding.value
     is_blurred = number is not None and number.is_finite() and not number.is_exact()
     is_last = is_blurred and 0 in number and is_last_try(system, bits)
-    if is_last and len(signs_of(system, measure.part)) > 1:
+    if is_last and len(system.reward_signs(measure.part)) > 1:
         return finding._replace(value=arb(0), within=number.abs_upper())
     return finding
 
@@ -54,12 +50,8 @@ def on_cancelling(asked: Collection[Measure], found: Mapping[str, list[Finding]]
             yield f"{measure.key} is 0 to within {width}, as its gains and losses cancel"
 
 
-# The most that the compiled methods can be asked for.
-COMPILED_BITS = 72
-
-
 def over_time(
-    system: ListedChain, asked: list[Measure], times: list[Fraction], bits: int, one_of_many: bool
+    system: NumericChain, asked: list[Measure], times: list[Fraction], bits: int, one_of_many: bool
 ) -> dict[str, list[Finding]]:
     """A finding at each time. The system, of Fractions, is stopped if the measures need that."""
     found = _attempt(system, asked, times, bits, one_of_many)
@@ -73,7 +65,7 @@ def over_time(
 
 
 def _again(
-    system: ListedChain, measure: Measure, times: list[Fraction], places: list[int], bits: int
+    system: NumericChain, measure: Measure, times: list[Fraction], places: list[int], bits: int
 ) -> Iterator[tuple[int, Finding]]:
     found = _attempt(system, [measure], [times[k] for k in places], max(bits, COMPILED_BITS), False)
     row = (zero_if_cancelled(finding, system, measure, bits) for finding in found[measure.key])
@@ -81,7 +73,7 @@ def _again(
 
 
 def _attempt(
-    system: ListedChain, asked: list[Measure], times: list[Fraction], bits: int, one_of_many: bool
+    system: NumericChain, asked: list[Measure], times: list[Fraction], bits: int, one_of_many: bool
 ) -> dict[str, list[Finding]]:
     terms = {
         (measure.key, sign): Mean(weights, measure.summed)
@@ -105,19 +97,16 @@ def _attempt(
     return found
 
 
-def _weightings(system: Any, measure: Measure) -> dict[int, Any]:
-    """By their sign, sets of states or weights that are not negative."""
-    in_arrays = not isinstance(system, ListedChain)
+def _weightings(system: NumericChain, measure: Measure) -> dict[int, Any]:
+    """The weightings whose means make up a measure, by the sign with which they count."""
     if measure.of == "causes":
         return {1: system.causes[measure.part]}
     if measure.of == "down" and measure.down:
         return {1: system.down}
     if measure.of == "down":
-        return {1: ~system.down if in_arrays else set(range(len(system.steps))) - system.down}
-    reward, signs = system.rewards[measure.part], {1} | signs_of(system, measure.part)
-    if in_arrays:
-        return {sign: reward.part(sign) for sign in signs}
-    return {k: {state: abs(x) for state, x in reward.items() if k * x > 0} for k in signs}
+        return {1: system.up}
+    signs = {1} | system.reward_signs(measure.part)
+    return {sign: system.reward_part(measure.part, sign) for sign in signs}
 
 
 def _difference(gains: Finding, losses: Finding) -> Finding:

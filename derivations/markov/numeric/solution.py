@@ -8,12 +8,10 @@ from typing import Any
 from derivations.markov.chain import Chain
 from derivations.markov.numeric.dispatch import (
     along_curve,
-    evaluated,
     findings,
     long_run_shares,
     why_missing,
 )
-from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.remarks import on_times
 from derivations.markov.transient import chances
 from derivations.model import asking
@@ -90,7 +88,7 @@ def solve(
         entries = chain.entries_along(given, varied, points)
         found, notes = along_curve(chain, entries, len(points), times, wanted)
     else:
-        system = evaluated(chain, partial(value_of, values=all_values(chain, given)))
+        system = chain.numeric(partial(value_of, values=all_values(chain, given)))
         found, notes = findings(chain, system, times, wanted)
     return solution_of(
         chain, found, notes + why_missing(found) + on_times(chain, times), shape, along
@@ -101,13 +99,11 @@ def state_probabilities(
     chain: Chain, values: Mapping[Any, Any] | None = None, time: Any = None
 ) -> dict[Hashable, Any]:
     """See `Chain.probabilities`."""
-    system = evaluated(chain, partial(value_of, values=all_values(chain, values)))
+    system = chain.numeric(partial(value_of, values=all_values(chain, values)))
     times, shape = times_of(time)
     if times:
-        system = system if isinstance(system, ListedChain) else system.listed()
-        rows = chances(
-            system, [{state} for state in range(len(chain.states))], times, TWELVE_DIGITS
-        )
+        parts = [{state} for state in range(system.size)]
+        rows = chances(system.listed(), parts, times, TWELVE_DIGITS)
     else:
         rows = [[finding] for finding in long_run_shares(system, len(chain.states))]
     if reason := next((x.reason for row in rows for x in row if x.reason), ""):

@@ -12,8 +12,8 @@ from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.periodic.propagator import Algebra, Course, RewardCounter
 from derivations.markov.periodic.supports import Supports, as_bits, members
 from derivations.markov.steady import Vector
-from derivations.markov.steady.totals import sign_of
 from derivations.numerics import TooLarge
+from derivations.numerics.batch import sign_of
 
 
 class Embedded:

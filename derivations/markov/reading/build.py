@@ -8,7 +8,7 @@ import numpy as np
 from derivations.markov.arrays import ArrayChain
 from derivations.markov.chain import Chain, Kind, Transition
 from derivations.markov.reading.selectors import Marks
-from derivations.markov.sparse import CodedColumn
+from derivations.markov.sparse import CodedColumn, mask_of
 
 # A chain with more transitions than this is kept in arrays.
 MAX_LISTED = 5000
@@ -45,11 +45,11 @@ def assemble(
             targets,
             weights,
             states=states,
-            down=_mask(marks.down, size),
+            down=mask_of(marks.down, size),
             start=marks.beginning(range(size)),
             kind=kind,
             rewards=rewards,
-            causes={what: _mask(numbers, size) for what, numbers in marks.causes.items()},
+            causes={what: mask_of(numbers, size) for what, numbers in marks.causes.items()},
             where=where,
         )
     names = [f"s{number}" for number in range(size)] if states is None else states
@@ -77,9 +77,3 @@ def _with_loops(moves: TransitionArrays) -> TransitionArrays:
         return TransitionArrays(size, sources, targets, weights)
     order = sources.argsort(kind="stable")
     return TransitionArrays(size, sources[order], targets[order], weights[order])
-
-
-def _mask(numbers: set[int], size: int) -> Any:
-    mask = np.zeros(size, bool)
-    mask[list(numbers)] = True
-    return mask

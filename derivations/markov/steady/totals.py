@@ -10,13 +10,7 @@ from derivations.markov.definitions import Definitions
 from derivations.markov.numeric_chain import ListedChain
 from derivations.markov.steady import Factorise, Factors, Vector
 from derivations.numerics import TooLarge
-from derivations.numerics.batch import Batch
-
-
-def sign_of(number: Any) -> int:
-    """1 or −1 if a number, an interval or a whole batch surely has that sign, and else 0."""
-    members = number if isinstance(number, Batch) else [number]
-    return all(x > 0 for x in members) - all(x < 0 for x in members)
+from derivations.numerics.batch import sign_of
 
 
 class EliminationTotals(Definitions):
@@ -32,7 +26,7 @@ class EliminationTotals(Definitions):
     ) -> None:
         assert not system.periodic, "these are for `periodic.embedded_chain`"
         self.system, self.down, self.causes = system, system.down, system.causes
-        self.up = frozenset(range(len(system.steps))) - system.down
+        self.up = system.up
         self._entered = system.entered()
         self._stopped = self._entered.stopped()
         self._factorise, self._exact, self._sign = factorise, exact, sign

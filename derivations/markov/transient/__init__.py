@@ -4,7 +4,7 @@ from collections.abc import Sequence, Set
 from fractions import Fraction
 from typing import Any
 
-from derivations.markov.numeric_chain import ListedChain
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.transient.methods import ESTIMATED, MAX_DENSE_WORK, METHODS, means
 from derivations.markov.transient.problem import Mean
 from derivations.numerics import TooLarge
@@ -25,17 +25,17 @@ PartlyKnown = TooLarge
 
 
 def chances(
-    system: ListedChain, parts: Sequence[Set[int]], times: list[Fraction], bits: int
+    system: NumericChain, parts: Sequence[Set[int]], times: list[Fraction], bits: int
 ) -> list[list[Finding]]:
     """`means` for the chance of each of some `parts` of the states."""
     return means(system, list(map(Mean, parts)), times, bits)
 
 
 def up_and_down(
-    system: ListedChain, time: Fraction, precise: bool = False, bits: int = TWELVE_DIGITS
+    system: NumericChain, time: Fraction, precise: bool = False, bits: int = TWELVE_DIGITS
 ) -> tuple[Any, Any]:
     """`chances` for one time, as two intervals, or TooLarge. `bits` alone sets their precision."""
-    parts = [system.down, system.reachable.keys() - system.down]
+    parts = [system.down, system.up]
     (down,), (up,) = chances(system, parts, [time], bits)
     if reason := down.reason or up.reason:
         raise TooLarge(reason)

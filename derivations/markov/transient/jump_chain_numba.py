@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from derivations.markov.sparse import SparseChain, Weights
+from derivations.markov.sparse import SparseChain, SparseWeights
 from derivations.markov.transient.problem import Jumps, Mean
 from derivations.numerics.double_double import (
     ONE,
@@ -184,7 +184,8 @@ class Walk:
     """
 
     def __init__(self, jumps: Jumps, asked: list[Mean]) -> None:
-        system, order = jumps.in_arrays()
+        system = SparseChain.of(jumps.chain)
+        order = jumps.chain.graph.reachable
         self.size, self.poisson, self.length = len(order), jumps.poisson, 0
         self._place = np.full(system.size, -1, np.int32)
         self._place[order] = np.arange(self.size)
@@ -263,7 +264,8 @@ class Walk:
         distinct: dict[Any, int] = {}
         entries, tables, firsts, self.rows = [], [], [0], []
         for mean in asked:
-            states, column = Weights.in_arrays(mean.weights)
+            weights = SparseWeights.of(mean.weights)
+            states, column = weights.states, weights.column
             table = column.double_doubles()
             key = states.tobytes(), column.codes.tobytes(), table.tobytes()
             if key not in distinct:

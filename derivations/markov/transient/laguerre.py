@@ -29,7 +29,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb
 
-from derivations.markov.sparse import Weights
+from derivations.markov.sparse import SparseChain, SparseWeights
 from derivations.markov.steady.gth_numba import EliminationPlan
 from derivations.markov.transient.problem import Answers, Jumps, Mean, Times
 from derivations.numerics import TooLarge
@@ -111,7 +111,7 @@ class _ArraySystems:
     """A chain's linear systems, which are solved within so much `work`."""
 
     def __init__(self, jumps: Jumps, horizon: Fraction, work: float) -> None:
-        system, _ = jumps.in_arrays()
+        system = SparseChain.of(jumps.chain)
         self.size, self._horizon, self._work_left = system.size, horizon, work
         rates = system.weights.double_doubles()[system.weights.codes]
         exit_rates = sums(system.sources, self.size, rates)
@@ -151,9 +151,9 @@ class _ArraySystems:
 
     def reading(self, mean: Mean, bits: int) -> _Weighting | None:
         """None if the rounding would leave the mean fewer than so many bits."""
-        states, column = Weights.in_arrays(mean.weights)
-        states = self._plan.rank[states]
-        weights = column.double_doubles()[column.codes]
+        given = SparseWeights.of(mean.weights)
+        states = self._plan.rank[given.states]
+        weights = given.column.double_doubles()[given.column.codes]
         total = sums(0, 1, self._mean_times, states, weights, None)
         typical = logarithms(total)[0] + self._slowest
         importance = self._largest_means(states, weights) - typical

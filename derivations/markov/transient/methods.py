@@ -1,4 +1,6 @@
-"""The methods for means over time, in the order in which they are tried, and how they are asked.
+"""The methods for means over time, and the order in which they are tried.
+
+`means` answers what the graph alone settles, and gives the rest to the rows of `METHODS` in turn.
 
 A method is given a model; some `Mean`s, whose weights are mappings without zeros; some `Times`; the
 bits to aim at; and the limits in its row of the table. For each time that it can reach, it yields
@@ -11,25 +13,22 @@ up to T. No digit is lost, since every method keeps those of a tiny number.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, partial
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from flint import arb
 
 from derivations.errors import NotDetermined
-from derivations.markov.numeric_chain import ListedChain
+from derivations.markov.numeric_chain import NumericChain
 from derivations.markov.transforms import require_known_dwells
 from derivations.markov.transient.problem import COMPILED, Answers, Jumps, Mean, Times
 from derivations.markov.transient.semi_markov import DrawnMoves
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import MAX_BITS, Finding, ball, is_right, refined
 from derivations.numerics.precision import precision
-
-if TYPE_CHECKING:
-    from derivations.markov.sparse import SparseChain
 
 
 class Method(NamedTuple):
@@ -50,6 +49,8 @@ Row = tuple[Method, dict[str, Any]]
 MAX_DENSE_WORK = 3e8
 MAX_SPARSE_WORK = 3e11
 _MOST_SINGLY = 500
+# Beyond so many transitions, a chain in arrays is not turned into Python's objects for any method.
+_MOST_OBJECTS = 1_000_000
 START = Method("initial distribution", "problem:before_any_jump", sums=True)
 SQUARING = Method(
     "scaling and squaring",
@@ -215,12 +216,8 @@ def _loaded(function: str) -> Any:
     return resolve_name(f"{__package__}.{function}")
 
 
-# Beyond so many transitions, a chain in arrays is not turned into Python's objects for any method.
-_MOST_OBJECTS = 1_000_000
-
-
 def means(
-    system: "ListedChain | SparseChain",
+    system: NumericChain,
     asked: Sequence[Mean],
     times: list[Fraction],
     bits: int,
@@ -230,7 +227,7 @@ def means(
 
     Ask for all in one call: a large chain is then followed only once.
     """
-    weightings = [_within(mean.weights, system) for mean in asked]
+    weightings = [system.reachable_weights(mean.weights) for mean in asked]
     asked = [mean._replace(weights=x) for mean, (x, _) in zip(asked, weightings, strict=True)]
     found = {}
     with precision(bits=bits + 64):
@@ -248,38 +245,23 @@ def means(
     return [found[number] for number in range(len(asked))]
 
 
-def _within(weights: Any, system: "ListedChain | SparseChain") -> tuple[Mapping[int, Any], Any]:
-    """The weights of the reachable states, without zeros; and their value if all have one, or 0."""
-    if not isinstance(system, ListedChain):
-        from derivations.markov.sparse import Weights
-
-        found = Weights.among(system.reachable, weights)
-        return found, found.column.entry(0) if len(found.column.table) == 1 else 0
-    weights = weights if isinstance(weights, Mapping) else dict.fromkeys(weights, 1)
-    kept = {state: x for state, x in weights.items() if x and state in system.reachable}
-    levels = set(kept.values())
-    return kept, levels.pop() if len(levels) == 1 else 0
-
-
 def _followed(
-    system: "ListedChain | SparseChain",
+    system: NumericChain,
     asked: list[Mean],
     times: list[Fraction],
     bits: int,
     one_of_many: bool,
 ) -> list[list[Finding]]:
-    if isinstance(system, ListedChain) and system.periodic:
+    if system.periodic:
         from derivations.markov.periodic.numbers import means_at
 
-        return means_at(system, asked, times, bits)
+        return means_at(system.listed(), asked, times, bits)
     kind, model, asked = _model(system, asked)
-    rows = OF_MANY * (one_of_many and kind == "markov") + METHODS[kind]
-    if (
-        not isinstance(system, ListedChain)
-        and len(system.targets) > _MOST_OBJECTS
-        and kind == "markov"
-    ):
+    rows = METHODS[kind]
+    if kind == "markov" and system.listing_cost > _MOST_OBJECTS:
         rows = rows[-1:]
+    elif kind == "markov" and one_of_many:
+        rows = OF_MANY + rows
     step = model.step if isinstance(model, Jumps) else None
     sums = [number for number, mean in enumerate(asked) if mean.summed]
     if not step or not sums or not any(time % step for time in times):
@@ -299,24 +281,17 @@ def _followed(
     return found[: len(asked)]
 
 
-def _model(
-    system: "ListedChain | SparseChain", asked: list[Mean]
-) -> tuple[str, Jumps | DrawnMoves, list[Mean]]:
+def _model(system: NumericChain, asked: list[Mean]) -> tuple[str, Jumps | DrawnMoves, list[Mean]]:
     """The kind of a system's dwells; and it and the means, as its methods take them."""
     if system.continuous:
         return "markov", Jumps(system), asked
-    if not isinstance(system, ListedChain):
-        dwell, *others = system.dwells.table or [Fraction(1)]
-        if dwell and not (others or any(system.spreads.table) or system.exponential.any()):
-            return "markov", Jumps(system, dwell), asked
-        system = system.listed()
-    require_known_dwells(system)
-    steps = [step for state in system.reachable for step in system.steps[state]]
-    dwells = {step.dwell for step in steps}
+    if step_time := system.step_time():
+        return "markov", Jumps(system, step_time), asked
+    listed = system.listed()
+    require_known_dwells(listed)
+    steps = (step for state in listed.reachable for step in listed.steps[state])
     exponential = {step.exponential for step in steps if step.dwell}
-    if not steps or (exponential == {False} and len(dwells) == 1):
-        return "markov", Jumps(system, max(dwells, default=Fraction(1))), asked
-    moves = DrawnMoves.of(system)
+    moves = DrawnMoves.of(listed)
     asked = [mean._replace(weights=moves.spread(mean.weights)) for mean in asked]
     if False not in exponential:
         return "markov", Jumps(moves.as_continuous()), asked

@@ -4,17 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from derivations.markov.numeric_chain import ListedChain, Step
+from derivations.markov.numeric_chain import ListedChain, NumericChain, Step
 from derivations.markov.steady import Rows
 from derivations.numerics import TooLarge
 from derivations.numerics.intervals import ball
-
-if TYPE_CHECKING:
-    from derivations.markov.sparse import SparseChain
 
 # The bits that double-double numbers can be asked for.
 COMPILED = range(81)
@@ -26,8 +23,8 @@ Answers = Iterator[tuple[int, list[Any]]]
 class Mean(NamedTuple):
     """The mean weight of the state at a time; if `summed`, its integral up to then.
 
-    `weights` maps states to numbers that are not negative, or is a set of states that weigh 1.
-    For a chain in arrays it is a Column, or a mask.
+    `weights` maps states to numbers that are not negative, or is a set of states that weigh 1, or
+    is one of the chain's own weightings; see `NumericChain`.
     """
 
     weights: Any
@@ -37,23 +34,19 @@ class Mean(NamedTuple):
 class Jumps:
     """A chain that jumps after each `step`; without one, at Poisson events."""
 
-    def __init__(self, system: "ListedChain | SparseChain", step: Fraction | None = None) -> None:
-        self._given, self.step, self.poisson = system, step, step is None
-        self.size, self.initial = len(system.reachable), system.initial
+    def __init__(self, chain: NumericChain, step: Fraction | None = None) -> None:
+        self.chain = chain
+        self.step = step
+        self.poisson = step is None
+        self.size = len(chain.reachable)
+        self.initial = chain.initial
         # The most jumps that uniformisation has been allowed, so that it does not try twice.
         self.allowed = 0
 
     @cached_property
-    def system(self) -> ListedChain:
+    def listed(self) -> ListedChain:
         """The chain in Python's objects."""
-        return self._given if isinstance(self._given, ListedChain) else self._given.listed()
-
-    def in_arrays(self) -> tuple["SparseChain", Any]:
-        """The chain in arrays, and its reachable states, nearest first."""
-        from derivations.markov.sparse import SparseChain
-
-        order = self._given.reachable
-        return SparseChain.of(self._given), list(order) if isinstance(order, dict) else order
+        return self.chain.listed()
 
     @cached_property
     def rows(self) -> Rows:
@@ -64,7 +57,7 @@ class Jumps:
             total = sum(weights, fmpq(0))
             scale = pace if self.poisson else total or fmpq(1)
             rows[state] = row = {state: 1 - total / scale}
-            for step, weight in zip(self.system.steps[state], weights, strict=True):
+            for step, weight in zip(self.listed.steps[state], weights, strict=True):
                 row[step.target] = row.get(step.target, 0) + weight / scale
         return rows
 
@@ -81,7 +74,7 @@ class Jumps:
 
     def delayed(self, rate: Fraction) -> "Jumps":
         """The same chain after a wait in a further state, which ends at that rate."""
-        system, waiting, share = self.system, len(self.system.steps), rate * (self.step or 1)
+        system, waiting, share = self.listed, len(self.listed.steps), rate * (self.step or 1)
         shares = {state: share * chance for state, chance in system.initial.items()}
         shares |= {waiting: 1 - share} if self.step else {}
         steps = [*system.steps, [Step(state, x, 1, 0, False) for state, x in shares.items()]]
@@ -90,8 +83,8 @@ class Jumps:
     @cached_property
     def _weights(self) -> dict[int, list[Any]]:
         """Of each state's steps, as flint's fractions, which are far quicker than Python's."""
-        steps = self.system.steps
-        return {s: [_quick(step.weight) for step in steps[s]] for s in self.system.reachable}
+        steps = self.listed.steps
+        return {s: [_quick(step.weight) for step in steps[s]] for s in self.listed.reachable}
 
 
 def _quick(number: Any) -> Any:

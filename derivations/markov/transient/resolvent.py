@@ -32,7 +32,7 @@ _NARROW_BAND = 1.44
 
 def by_inversion(jumps: Jumps, asked: list[Mean], times: Times, bits: int) -> Answers:
     """See `methods`."""
-    system, late = jumps.system, times
+    system, late = jumps.listed, times
     if not jumps.poisson:
         rows = jumps.rows
         counts = {key: jumps.count(time) for key, time in times.items()}
