@@ -136,7 +136,7 @@ class ArrayChain(Chain):
         count, chances = len(self._targets), {k: convert(x) for k, x in self._initial.items()}
         total = sum(chances.values())
         steps = [CodedColumn.constant(Fraction(x), count) for x in (1, 0)] + [np.zeros(count, bool)]
-        system = SparseChain(
+        numeric = SparseChain(
             self._begins,
             self._targets,
             self._weights.mapped(convert),
@@ -146,8 +146,8 @@ class ArrayChain(Chain):
             self._causes,
             *(steps if self.kind == "discrete" else ()),
         )
-        is_idle = (system.sources == system.targets) & system.continuous
-        return system.keeping((system.weights.signs() > 0) & ~is_idle)
+        is_idle = (numeric.sources == numeric.targets) & numeric.continuous
+        return numeric.keeping((numeric.weights.signs() > 0) & ~is_idle)
 
     @cached_property
     def _index(self) -> dict[Hashable, int]:  # type: ignore[override]

@@ -38,11 +38,11 @@ def on_failure(
     return [*notes, *on_not_finite(explained)]
 
 
-def on_shape(chain: Chain, system: NumericChain, asked: Collection[Measure]) -> Iterator[str]:
+def on_shape(chain: Chain, numeric: NumericChain, asked: Collection[Measure]) -> Iterator[str]:
     """Notes on the start and the long run, as far as the measures `asked` for depend on them."""
-    down = system.down_states
-    if any(m.until_failure for m in asked) and not down.isdisjoint(system.initial):
-        verb = "is" if down.issuperset(system.initial) else "may be"
+    down = numeric.down_states
+    if any(m.until_failure for m in asked) and not down.isdisjoint(numeric.initial):
+        verb = "is" if down.issuperset(numeric.initial) else "may be"
         yield f"the start {verb} down, which counts as a failure at time 0"
     if chain.in_prism and any(map(chain.in_prism.leaves_out_transitions, asked)):
         yield (
@@ -51,7 +51,7 @@ def on_shape(chain: Chain, system: NumericChain, asked: Collection[Measure]) -> 
         )
     if not any(measure.is_long_run for measure in asked):
         return
-    classes = system.graph.closed_classes
+    classes = numeric.graph.closed_classes
     is_all_down = all(map(down.issuperset, classes))
     if len(classes) > 1 and (not is_all_down or any(m.of == "rewards" for m in asked)):
         yield (
@@ -60,13 +60,13 @@ def on_shape(chain: Chain, system: NumericChain, asked: Collection[Measure]) -> 
         )
     if chain.periodic:
         yield "with periodic moves the long run is a mean over time, within which the chances vary"
-    if chain.kind == "discrete" and (period := max(map(system.graph.period, classes))) > 1:
+    if chain.kind == "discrete" and (period := max(map(numeric.graph.period, classes))) > 1:
         yield (
             f"the chain has a period of {period:,} steps, so the long run is a mean over time, "
             "which the values at a time need not approach"
         )
     if chain.kind == "semi-markov" and any(measure.of == "down" for measure in asked):
-        listed = system.listed()
+        listed = numeric.listed()
         stays = (listed.steps[s] for members in classes for s in members if s in down)
         if any(steps and all(step.dwell == 0 for step in steps) for steps in stays):
             yield "a down state that takes no time counts as a failure, but adds no down time"

@@ -44,29 +44,30 @@ class Simulator:
 
     def __init__(self, chain: Chain, values: Mapping[Any, Any] | None, seed: int = 1) -> None:
         require_model(chain, Chain, "Simulator", WITH_SYSTEM)
-        system = chain.system(partial(value_of, values=all_values(chain, values)))
-        require_known_dwells(system)
+        numeric = chain.system(partial(value_of, values=all_values(chain, values)))
+        require_known_dwells(numeric)
         # The shortest period first. A state with no move at its multiples has the target −1.
         self._periodic = [
-            (_within_range(period), np.array([to.get(s, -1) for s in range(len(system.steps))]))
-            for period, to in sorted(system.periodic.items())
+            (_within_range(period), np.array([to.get(s, -1) for s in range(len(numeric.steps))]))
+            for period, to in sorted(numeric.periodic.items())
         ]
         self._random, self._chain = np.random.default_rng(seed), chain
-        self._initial, self._causes = system.initial, system.causes
-        self._is_down = np.isin(np.arange(len(system.steps)), list(system.down))
+        self._initial, self._causes = numeric.initial, numeric.causes
+        self._is_down = np.isin(np.arange(len(numeric.steps)), list(numeric.down))
         # What is summed over time: being up, being down, and each reward.
         rewards = [
-            [float(x.get(s, 0)) for s in range(len(system.steps))] for x in system.rewards.values()
+            [float(x.get(s, 0)) for s in range(len(numeric.steps))]
+            for x in numeric.rewards.values()
         ]
         self._weights = np.array([~self._is_down, self._is_down, *rewards], float)
-        self._rows = {what: row for row, what in enumerate([False, True, *system.rewards])}
+        self._rows = {what: row for row, what in enumerate([False, True, *numeric.rewards])}
         # The moves of state i share the interval from i to i + 1 by their chances.
         moves: list[tuple[Any, ...]] = []
-        for state, steps in enumerate(system.steps):
+        for state, steps in enumerate(numeric.steps):
             total, passed = sum(step.weight for step in steps), 0
             for step in steps:
-                mean = 1 / total if system.continuous else step.dwell
-                is_random = system.continuous or step.exponential
+                mean = 1 / total if numeric.continuous else step.dwell
+                is_random = numeric.continuous or step.exponential
                 moves.append(
                     (float(state + passed / total), step.target, _within_range(mean), is_random)
                 )

@@ -71,28 +71,28 @@ def evaluated(chain: Chain, convert: Callable[[Any], Any]) -> NumericChain:
     return chain.numeric(convert)
 
 
-def fills_in(system: NumericChain) -> bool:
+def fills_in(numeric: NumericChain) -> bool:
     """Whether iterating at each point of a curve should beat an elimination that they share."""
-    return max(Counter(system.listed().reachable.values()).values()) > _WIDE
+    return max(Counter(numeric.listed().reachable.values()).values()) > _WIDE
 
 
-def solver_for(system: NumericChain, size: int, bits: int) -> "Solver | PeriodicSolver":
-    """A system with periodic moves holds no batches."""
-    if system.periodic:
-        return PeriodicSolver(system.listed(), bits)
-    return Solver(system, size, bits)
+def solver_for(numeric: NumericChain, size: int, bits: int) -> "Solver | PeriodicSolver":
+    """A chain with periodic moves holds no batches."""
+    if numeric.periodic:
+        return PeriodicSolver(numeric.listed(), bits)
+    return Solver(numeric, size, bits)
 
 
 class PeriodicSolver:
-    """As `Solver`, for a system with periodic moves."""
+    """As `Solver`, for a chain with periodic moves."""
 
-    def __init__(self, system: ListedChain, bits: int) -> None:
+    def __init__(self, numeric: ListedChain, bits: int) -> None:
         from derivations.markov.periodic.numbers import METHOD, is_compiled, totals
 
-        self._totals, self._method = totals(system, bits), f"{METHOD}, {ELIMINATION}"
-        self._is_estimated = is_compiled(system, bits)
+        self._totals, self._method = totals(numeric, bits), f"{METHOD}, {ELIMINATION}"
+        self._is_estimated = is_compiled(numeric, bits)
         # If only down states have such moves, the way to the first failure is that of any chain.
-        stopped = system.stopped()
+        stopped = numeric.stopped()
         self._plain = None if stopped.periodic else Solver(stopped, 1, bits)
 
     @property
@@ -108,17 +108,17 @@ class PeriodicSolver:
 
 
 class Solver:
-    """Aims at so many `bits`, for a system that may hold batches of a `size`."""
+    """Aims at so many `bits`, for a chain that may hold batches of a `size`."""
 
-    def __init__(self, system: NumericChain, size: int, bits: int) -> None:
-        self._system, self._size, self._bits = system, size, bits
-        is_small = system.listing_cost == 0 and (size > 1 or system.size <= _QUICK_STATES)
+    def __init__(self, numeric: NumericChain, size: int, bits: int) -> None:
+        self._numeric, self._size, self._bits = numeric, size, bits
+        is_small = numeric.listing_cost == 0 and (size > 1 or numeric.size <= _QUICK_STATES)
         self._starts_in_arrays = bits <= COMPILED_BITS and not is_small
 
     @property
     def first_choice(self) -> Definitions:
         """It knows the chain's graph."""
-        if self._starts_in_arrays or self._system.listing_cost > 0:
+        if self._starts_in_arrays or self._numeric.listing_cost > 0:
             return self._in_arrays
         return self._in_intervals
 
@@ -142,9 +142,9 @@ class Solver:
 
     @cached_property
     def _in_intervals(self) -> EliminationTotals:
-        if self._system.listing_cost > _MOST_OBJECTS:
+        if self._numeric.listing_cost > _MOST_OBJECTS:
             raise TooLarge("the chain is too large to solve at the precision that it needs")
-        in_intervals = self._system.listed().mapped(partial(to_each, ball))
+        in_intervals = self._numeric.listed().mapped(partial(to_each, ball))
         exact = partial(Elimination, max_paths=MAX_PATHS)
         factorise = exact if self._bits > COMPILED_BITS else partial(_quickly, self._size)
         return EliminationTotals(in_intervals, factorise)
@@ -154,11 +154,11 @@ class Solver:
         from derivations.markov.sparse import SparseChain
         from derivations.markov.steady.array_totals import SparseTotals
 
-        return SparseTotals(SparseChain.of(self._system), self._bits + _SPARE_BITS)
+        return SparseTotals(SparseChain.of(self._numeric), self._bits + _SPARE_BITS)
 
     @cached_property
     def _at_most_bits(self) -> "SparseTotals":
-        return type(self._in_arrays)(self._in_arrays.system, _MOST_BITS)
+        return type(self._in_arrays)(self._in_arrays.chain, _MOST_BITS)
 
 
 def _asked(totals: "SparseTotals", question: Callable[[Any], Any]) -> Finding:
@@ -190,27 +190,27 @@ def intervals(
     only: Collection[str] | None = None,
 ) -> tuple[dict[str, Any], list[str]]:
     """Each measure, or `only` some, as an interval that is right to so many `bits`; and notes."""
-    system = chain.numeric(partial(value_of, values=values))
+    numeric = chain.numeric(partial(value_of, values=values))
     times = [] if time is None else [time]
-    found, notes = findings(chain, system, times, measures_of(chain, only, bool(times)), bits)
+    found, notes = findings(chain, numeric, times, measures_of(chain, only, bool(times)), bits)
     return {key: row[0].value for key, row in found.items()}, notes + why_missing(found)
 
 
 def findings(
     chain: Chain,
-    system: NumericChain,
+    numeric: NumericChain,
     times: list[Fraction],
     asked: Collection[Measure],
     bits: int = TWELVE_DIGITS,
     size: int = 1,
 ) -> Found:
-    """The measures and their complements, for a system of Fractions, or of batches of a `size`."""
+    """The measures and their complements, for a chain of Fractions, or of batches of a `size`."""
     wanted = with_complements(chain, asked)
-    notes = list(on_shape(chain, system, asked))
-    found, endless = _Steady(chain, system, size).findings(wanted, bits)
+    notes = list(on_shape(chain, numeric, asked))
+    found, endless = _Steady(chain, numeric, size).findings(wanted, bits)
     for stops in (False, True):
         if timed := [m for m in wanted if m.over_time and m.until_failure == stops]:
-            followed = system.stopped() if stops else system
+            followed = numeric.stopped() if stops else numeric
             for point in range(size):
                 there = _at_one_point(followed, point) if size > 1 else followed
                 for key, row in over_time(there, timed, times, bits, size > 20).items():
@@ -241,8 +241,8 @@ def along_curve(
     for points in (
         group[k : k + most] for group in alike.values() for k in range(0, len(group), most)
     ):
-        system = chain.numeric(partial(_at_points, entries, points))
-        found, said = findings(chain, system, times, asked, size=len(points))
+        numeric = chain.numeric(partial(_at_points, entries, points))
+        found, said = findings(chain, numeric, times, asked, size=len(points))
         notes += said
         for measure, row in found.items():
             by_point.setdefault(measure, {}).update(zip(points, row, strict=True))
@@ -250,15 +250,15 @@ def along_curve(
     return rows, list(dict.fromkeys(notes))
 
 
-def long_run_shares(system: NumericChain, count: int, bits: int = TWELVE_DIGITS) -> list[Finding]:
+def long_run_shares(numeric: NumericChain, count: int, bits: int = TWELVE_DIGITS) -> list[Finding]:
     """The share of the time in each of its `count` states."""
-    if system.periodic:
+    if numeric.periodic:
         from derivations.markov.periodic.numbers import state_shares
 
-        return state_shares(system.listed(), count, bits)
+        return state_shares(numeric.listed(), count, bits)
 
     def attempt(states: list[int], bits: int) -> Iterator[tuple[int, Finding]]:
-        found = Solver(system, 1, bits).answer(lambda solver: solver.state_shares())
+        found = Solver(numeric, 1, bits).answer(lambda solver: solver.state_shares())
         return ((state, found._replace(value=found.value.get(state, arb(0)))) for state in states)
 
     return list(refined(attempt, list(range(count)), bits).values())
@@ -279,9 +279,9 @@ def why_missing(found: Mapping[str, list[Finding]]) -> list[str]:
     ]
 
 
-def _at_one_point(system: NumericChain, point: int) -> ListedChain:
+def _at_one_point(numeric: NumericChain, point: int) -> ListedChain:
     """Of a chain that holds batches."""
-    return system.listed().mapped(partial(at_point, point))
+    return numeric.listed().mapped(partial(at_point, point))
 
 
 def _at_points(entries: Mapping[Any, Any], points: list[int], entry: Any) -> Any:
@@ -292,13 +292,13 @@ def _at_points(entries: Mapping[Any, Any], points: list[int], entry: Any) -> Any
 
 
 class _Steady:
-    """The measures that need no time, for a system of Fractions or of batches of a `size`."""
+    """The measures that need no time, for a chain of Fractions or of batches of a `size`."""
 
-    def __init__(self, chain: Chain, system: NumericChain, size: int) -> None:
-        self._chain, self._system, self._size = chain, system, size
+    def __init__(self, chain: Chain, numeric: NumericChain, size: int) -> None:
+        self._chain, self._numeric, self._size = chain, numeric, size
         self._endless: dict[tuple[Measure, int], NotFinite] = {}
         self._notes: list[str] = []
-        self._one_by_one = size > 1 and fills_in(system)
+        self._one_by_one = size > 1 and fills_in(numeric)
         self._nearest: dict[Measure, dict[int, Finding]] = {}
 
     def findings(self, asked: list[Measure], bits: int) -> Found:
@@ -317,27 +317,27 @@ class _Steady:
     def _attempt(self, keys: list[tuple[Measure, int]], bits: int) -> Iterator[Any]:
         asked = list(dict.fromkeys(measure for measure, _ in keys))
         if not self._one_by_one or self._size == 1:
-            yield from self._at(range(self._size), self._system, asked, bits)
+            yield from self._at(range(self._size), self._numeric, asked, bits)
             return
         for point in dict.fromkeys(point for _, point in keys):
-            yield from self._at([point], _at_one_point(self._system, point), asked, bits)
+            yield from self._at([point], _at_one_point(self._numeric, point), asked, bits)
 
     def _at(
-        self, points: Sequence[int], system: NumericChain, asked: list[Measure], bits: int
+        self, points: Sequence[int], numeric: NumericChain, asked: list[Measure], bits: int
     ) -> Iterator[Any]:
-        solver, endless = solver_for(system, len(points), bits), {}
+        solver, endless = solver_for(numeric, len(points), bits), {}
         for measure in asked:
             try:
                 found = solver.of(measure)
                 row = [found._replace(value=at_point(k, found.value)) for k in range(len(points))]
                 self._nearest.setdefault(measure, {}).update(zip(points, row, strict=True))
                 if measure.of == "rewards":
-                    row = [zero_if_cancelled(finding, system, measure, bits) for finding in row]
+                    row = [zero_if_cancelled(finding, numeric, measure, bits) for finding in row]
             except TooLarge as error:
                 row = [Finding(None, reason=f"{error}{self._known(measure, k)}") for k in points]
             except NotFinite as error:
                 if isinstance(error, SignUnknown) and (
-                    len(points) > 1 or not is_last_try(system, bits)
+                    len(points) > 1 or not is_last_try(numeric, bits)
                 ):
                     self._one_by_one = True  # The points may differ in the sign.
                     continue

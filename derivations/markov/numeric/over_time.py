@@ -24,20 +24,20 @@ COMPILED_BITS = 72
 _WORTH_TRYING = {10: 1900, 40: 400}
 
 
-def is_last_try(system: NumericChain, bits: int) -> bool:
+def is_last_try(chain: NumericChain, bits: int) -> bool:
     """Whether more than so many bits would take too long to be spent on a doubt."""
-    states = len(system.reachable)
+    states = len(chain.reachable)
     return all(states > most or bits >= worth for most, worth in _WORTH_TRYING.items())
 
 
 def zero_if_cancelled(
-    finding: Finding, system: NumericChain, measure: Measure, bits: int
+    finding: Finding, chain: NumericChain, measure: Measure, bits: int
 ) -> Finding:
     """A difference that was found with so many bits, or the 0 that stands for it."""
     number = finding.value
     is_blurred = number is not None and number.is_finite() and not number.is_exact()
-    is_last = is_blurred and 0 in number and is_last_try(system, bits)
-    if is_last and len(system.reward_signs(measure.part)) > 1:
+    is_last = is_blurred and 0 in number and is_last_try(chain, bits)
+    if is_last and len(chain.reward_signs(measure.part)) > 1:
         return finding._replace(value=arb(0), within=number.abs_upper())
     return finding
 
@@ -51,36 +51,36 @@ def on_cancelling(asked: Collection[Measure], found: Mapping[str, list[Finding]]
 
 
 def over_time(
-    system: NumericChain, asked: list[Measure], times: list[Fraction], bits: int, one_of_many: bool
+    chain: NumericChain, asked: list[Measure], times: list[Fraction], bits: int, one_of_many: bool
 ) -> dict[str, list[Finding]]:
-    """A finding at each time. The system, of Fractions, is stopped if the measures need that."""
-    found = _attempt(system, asked, times, bits, one_of_many)
+    """A finding at each time. The chain, of Fractions, is stopped if the measures need that."""
+    found = _attempt(chain, asked, times, bits, one_of_many)
     for measure in (measure for measure in asked if measure.of == "rewards"):
         row = found[measure.key]
         # Gains and losses that nearly cancel need more digits.
         blurred = [k for k, x in enumerate(row) if x.method and not is_right(x.value, bits - 1)]
-        for k, finding in refined(partial(_again, system, measure, times), blurred, bits).items():
+        for k, finding in refined(partial(_again, chain, measure, times), blurred, bits).items():
             row[k] = finding
     return found
 
 
 def _again(
-    system: NumericChain, measure: Measure, times: list[Fraction], places: list[int], bits: int
+    chain: NumericChain, measure: Measure, times: list[Fraction], places: list[int], bits: int
 ) -> Iterator[tuple[int, Finding]]:
-    found = _attempt(system, [measure], [times[k] for k in places], max(bits, COMPILED_BITS), False)
-    row = (zero_if_cancelled(finding, system, measure, bits) for finding in found[measure.key])
+    found = _attempt(chain, [measure], [times[k] for k in places], max(bits, COMPILED_BITS), False)
+    row = (zero_if_cancelled(finding, chain, measure, bits) for finding in found[measure.key])
     return zip(places, row, strict=True)
 
 
 def _attempt(
-    system: NumericChain, asked: list[Measure], times: list[Fraction], bits: int, one_of_many: bool
+    chain: NumericChain, asked: list[Measure], times: list[Fraction], bits: int, one_of_many: bool
 ) -> dict[str, list[Finding]]:
     terms = {
         (measure.key, sign): Mean(weights, measure.summed)
         for measure in asked
-        for sign, weights in _weightings(system, measure).items()
+        for sign, weights in _weightings(chain, measure).items()
     }
-    rows = dict(zip(terms, means(system, [*terms.values()], times, bits, one_of_many), strict=True))
+    rows = dict(zip(terms, means(chain, [*terms.values()], times, bits, one_of_many), strict=True))
     found = {}
     with precision(bits=2 * bits + 64):
         for measure in asked:
@@ -90,23 +90,23 @@ def _attempt(
             if measure.averaged:
                 at_once = Mean(terms[measure.key, 1].weights)
                 row = [
-                    _share(total, time) if time else means(system, [at_once], [time], bits)[0][0]
+                    _share(total, time) if time else means(chain, [at_once], [time], bits)[0][0]
                     for total, time in zip(row, times, strict=True)
                 ]
             found[measure.key] = row
     return found
 
 
-def _weightings(system: NumericChain, measure: Measure) -> dict[int, Any]:
+def _weightings(chain: NumericChain, measure: Measure) -> dict[int, Any]:
     """The weightings whose means make up a measure, by the sign with which they count."""
     if measure.of == "causes":
-        return {1: system.causes[measure.part]}
+        return {1: chain.causes[measure.part]}
     if measure.of == "down" and measure.down:
-        return {1: system.down}
+        return {1: chain.down}
     if measure.of == "down":
-        return {1: system.up}
-    signs = {1} | system.reward_signs(measure.part)
-    return {sign: system.reward_part(measure.part, sign) for sign in signs}
+        return {1: chain.up}
+    signs = {1} | chain.reward_signs(measure.part)
+    return {sign: chain.reward_part(measure.part, sign) for sign in signs}
 
 
 def _difference(gains: Finding, losses: Finding) -> Finding:

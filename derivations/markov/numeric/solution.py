@@ -88,8 +88,8 @@ def solve(
         entries = chain.entries_along(given, varied, points)
         found, notes = along_curve(chain, entries, len(points), times, wanted)
     else:
-        system = chain.numeric(partial(value_of, values=all_values(chain, given)))
-        found, notes = findings(chain, system, times, wanted)
+        numeric = chain.numeric(partial(value_of, values=all_values(chain, given)))
+        found, notes = findings(chain, numeric, times, wanted)
     return solution_of(
         chain, found, notes + why_missing(found) + on_times(chain, times), shape, along
     )
@@ -99,13 +99,13 @@ def state_probabilities(
     chain: Chain, values: Mapping[Any, Any] | None = None, time: Any = None
 ) -> dict[Hashable, Any]:
     """See `Chain.probabilities`."""
-    system = chain.numeric(partial(value_of, values=all_values(chain, values)))
+    numeric = chain.numeric(partial(value_of, values=all_values(chain, values)))
     times, shape = times_of(time)
     if times:
-        parts = [{state} for state in range(system.size)]
-        rows = chances(system.listed(), parts, times, TWELVE_DIGITS)
+        parts = [{state} for state in range(numeric.size)]
+        rows = chances(numeric.listed(), parts, times, TWELVE_DIGITS)
     else:
-        rows = [[finding] for finding in long_run_shares(system, len(chain.states))]
+        rows = [[finding] for finding in long_run_shares(numeric, len(chain.states))]
     if reason := next((x.reason for row in rows for x in row if x.reason), ""):
         raise TooLarge(f"no state probabilities: {reason}")
     return {state: numbers_of(row, shape) for state, row in zip(chain.states, rows, strict=True)}

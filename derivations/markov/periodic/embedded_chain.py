@@ -19,20 +19,20 @@ from derivations.numerics.batch import sign_of
 class Embedded:
     """The discrete chain whose step is the common period. Its vectors go by a course's places.
 
-    `number` turns an entry of the system into one of the `algebra`.
+    `number` turns an entry of the chain into one of the `algebra`.
     """
 
     def __init__(
         self,
-        system: ListedChain,
+        numeric: ListedChain,
         tallies: Sequence[RewardCounter],
         algebra: Callable[..., Algebra],
         number: Callable[[Any], Any],
     ) -> None:
-        self._parts, self._number = (system, tallies, algebra), number
-        self.one = number(system.one)
+        self._parts, self._number = (numeric, tallies, algebra), number
+        self.one = number(numeric.one)
         self.zero = self.one - self.one
-        self.graph = Course(system, tallies, Supports)
+        self.graph = Course(numeric, tallies, Supports)
         self._refusal: TooLarge | None = None
 
     @cached_property
@@ -124,33 +124,33 @@ _TWICE = "the time up, summed again"
 
 
 class PeriodicTotals(Definitions):
-    """The measures of a system with periodic moves. A vector is the key of a tally.
+    """The measures of a chain with periodic moves. A vector is the key of a tally.
 
     `length` turns a time into a number of the `algebra`, as `number` does an entry.
     """
 
     def __init__(
         self,
-        system: ListedChain,
+        numeric: ListedChain,
         algebra: Callable[..., Algebra],
         number: Callable[[Any], Any],
         length: Callable[[Fraction], Any],
         sign: Callable[[Any], int] = sign_of,
     ) -> None:
-        self.system, self.down, self.causes = system, system.down, system.causes
-        self.up = frozenset(range(len(system.steps))) - system.down
+        self.numeric, self.down, self.causes = numeric, numeric.down, numeric.causes
+        self.up = frozenset(range(len(numeric.steps))) - numeric.down
         self._algebra, self._number, self._length, self._sign = algebra, number, length, sign
-        self.one = number(system.one)
-        self._zero = number(system.one - system.one)
+        self.one = number(numeric.one)
+        self._zero = number(numeric.one - numeric.one)
         # One course counts them all, so that its matrices are multiplied only once.
         tallies: dict[Hashable, RewardCounter] = {
-            self.time_in(x): RewardCounter(dict.fromkeys(x, system.one))
+            self.time_in(x): RewardCounter(dict.fromkeys(x, numeric.one))
             for x in (self.up, self.down)
         }
         for states in (self.down, *self.causes.values()):
             tallies[self.moves(self.up, states)] = RewardCounter(into=states)
-        for name, reward in system.rewards.items():
-            losses = {s: system.one - system.one - x for s, x in reward.items() if sign(x) < 0}
+        for name, reward in numeric.rewards.items():
+            losses = {s: numeric.one - numeric.one - x for s, x in reward.items() if sign(x) < 0}
             gains = {state: x for state, x in reward.items() if state not in losses}
             tallies |= zip(
                 self.earned(name), (RewardCounter(gains), RewardCounter(losses)), strict=True
@@ -177,7 +177,7 @@ class PeriodicTotals(Definitions):
 
     def at_first(self, states: Collection[int]) -> Any:
         """The chance to start in one of the states."""
-        chances = (x for state, x in self.system.initial.items() if state in states)
+        chances = (x for state, x in self.numeric.initial.items() if state in states)
         return sum(map(self._number, chances), self._zero)
 
     def long_run(self, vector: Hashable) -> Any:
@@ -208,7 +208,7 @@ class PeriodicTotals(Definitions):
         """Only a class with gains and losses needs solving."""
         chain, found = self._stopped, set()
         gained, lost = (self._numbers[key] for key in self.earned(reward))
-        has_signs = all(map(self._sign, self.system.rewards[reward].values()))
+        has_signs = all(map(self._sign, self.numeric.rewards[reward].values()))
         for group in self._safe_classes:
             gains, losses = chain.gains(group, gained), chain.gains(group, lost)
             if gains != losses and has_signs:
@@ -220,7 +220,7 @@ class PeriodicTotals(Definitions):
 
     @cached_property
     def _endless(self) -> Embedded:
-        return Embedded(self.system, self._tallies, self._algebra, self._number)
+        return Embedded(self.numeric, self._tallies, self._algebra, self._number)
 
     @cached_property
     def _stopped(self) -> Embedded:
@@ -228,10 +228,10 @@ class PeriodicTotals(Definitions):
             tally._replace(rates={s: x for s, x in tally.rates.items() if s in self.up})
             for tally in self._tallies
         ]
-        system = self.system.stopped()
+        numeric = self.numeric.stopped()
         # Without a move that is left, any period will do.
-        periodic = system.periodic or {min(self.system.periodic): {}}
-        return Embedded(replace(system, periodic=periodic), tallies, self._algebra, self._number)
+        periodic = numeric.periodic or {min(self.numeric.periodic): {}}
+        return Embedded(replace(numeric, periodic=periodic), tallies, self._algebra, self._number)
 
     @cached_property
     def _safe_classes(self) -> list[list[int]]:

@@ -1,4 +1,4 @@
-"""Numbers of a system of Fractions that has periodic moves."""
+"""Numbers of a chain of Fractions that has periodic moves."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from fractions import Fraction
@@ -31,17 +31,17 @@ _MOST_TICKS = 2**20
 Asked = Sequence[tuple[Mapping[int, Any], bool]]
 
 
-def totals(system: ListedChain, bits: int) -> PeriodicTotals:
+def totals(numeric: ListedChain, bits: int) -> PeriodicTotals:
     """The solver of the measures that need no time, which aims at so many bits."""
-    return PeriodicTotals(system, _algebra(system, bits), ball, ball)
+    return PeriodicTotals(numeric, _algebra(numeric, bits), ball, ball)
 
 
 def means_at(
-    system: ListedChain, asked: Asked, times: Sequence[Fraction], bits: int, settled: bool = False
+    numeric: ListedChain, asked: Asked, times: Sequence[Fraction], bits: int, settled: bool = False
 ) -> list[list[Finding]]:
     """See `transient.means`. If `settled`, time 0 begins a common period in the long run."""
     keys = [(number, time) for number in range(len(asked)) for time in dict.fromkeys(times)]
-    found = refined(partial(_attempt, system, asked, settled), keys, bits)
+    found = refined(partial(_attempt, numeric, asked, settled), keys, bits)
     return [[found[number, time] for time in times] for number in range(len(asked))]
 
 
@@ -57,22 +57,22 @@ def chances_at_phases(
     return means_at(system, asked, [phase % period for phase in phases], bits, settled=True)
 
 
-def state_shares(system: ListedChain, count: int, bits: int) -> list[Finding]:
+def state_shares(numeric: ListedChain, count: int, bits: int) -> list[Finding]:
     """The long-run share of the time in each of its `count` states."""
-    period = common_period(system.periodic)
+    period = common_period(numeric.periodic)
     asked = [({state: 1 / period}, True) for state in range(count)]
-    return [row[0] for row in means_at(system, asked, [period], bits, settled=True)]
+    return [row[0] for row in means_at(numeric, asked, [period], bits, settled=True)]
 
 
-def is_compiled(system: ListedChain, bits: int) -> bool:
+def is_compiled(numeric: ListedChain, bits: int) -> bool:
     """Whether it is solved in double-double numbers, whose rounding error is estimated."""
-    return len(system.reachable) > _FEW_STATES and bits <= _COMPILED_BITS
+    return len(numeric.reachable) > _FEW_STATES and bits <= _COMPILED_BITS
 
 
-def _algebra(system: ListedChain, bits: int) -> Callable[..., Algebra]:
-    tick, shortest = common_divisor(system.periodic), min(system.periodic)
+def _algebra(numeric: ListedChain, bits: int) -> Callable[..., Algebra]:
+    tick, shortest = common_divisor(numeric.periodic), min(numeric.periodic)
     period = tick if shortest <= _MOST_TICKS * tick else shortest
-    if is_compiled(system, bits):
+    if is_compiled(numeric, bits):
         from derivations.markov.periodic.dense_numba import Compiled
 
         return partial(Compiled, period=period)
@@ -80,14 +80,14 @@ def _algebra(system: ListedChain, bits: int) -> Callable[..., Algebra]:
 
 
 def _attempt(
-    system: ListedChain, asked: Asked, settled: bool, keys: list[tuple[int, Fraction]], bits: int
+    numeric: ListedChain, asked: Asked, settled: bool, keys: list[tuple[int, Fraction]], bits: int
 ) -> Iterator[tuple[tuple[int, Fraction], Finding]]:
     numbers: dict[Fraction, list[int]] = {}
     for number, time in keys:
         numbers.setdefault(time, []).append(number)
     sums = {n: k for k, n in enumerate(sorted({n for n, _ in keys if asked[n][1]}))}
     chain = Embedded(
-        system, [RewardCounter(asked[n][0]) for n in sums], _algebra(system, bits), ball
+        numeric, [RewardCounter(asked[n][0]) for n in sums], _algebra(numeric, bits), ball
     )
     places, counters = chain.graph.places, chain.graph.counters
     readings = [
@@ -97,7 +97,7 @@ def _attempt(
         for number, (weights, _) in enumerate(asked)
     ]
     left = sorted(numbers, reverse=True)
-    is_estimated = is_compiled(system, bits)
+    is_estimated = is_compiled(numeric, bits)
     try:
         start = chain.shares if settled else chain.graph.start
         for vector in _followed(chain.course, start, left[::-1]):

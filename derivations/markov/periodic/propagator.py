@@ -92,24 +92,24 @@ def common_divisor(periods: Collection[Fraction]) -> Fraction:
 
 
 class Course:
-    """Follows a system whose periods are Fractions.
+    """Follows a chain whose periods are Fractions.
 
     Its vectors hold the reachable `states` at their `places`, and then the `counters`.
     """
 
     def __init__(
         self,
-        system: ListedChain,
+        chain: ListedChain,
         tallies: Sequence[RewardCounter],
         algebra: Callable[..., Algebra],
     ) -> None:
-        self._system, self._tallies = system, tallies
-        self.states = list(system.reachable)
+        self._chain, self._tallies = chain, tallies
+        self.states = list(chain.reachable)
         self.places = {state: place for place, state in enumerate(self.states)}
         self.counters = range(len(self.states), len(self.states) + len(tallies))
-        self.start = {self.places[state]: x for state, x in system.initial.items()}
+        self.start = {self.places[state]: x for state, x in chain.initial.items()}
         # The longest first. A period's *level* is its place here.
-        self._periods = sorted(system.periodic, reverse=True)
+        self._periods = sorted(chain.periodic, reverse=True)
         self._common = [common_period(self._periods[k:]) for k in range(len(self._periods))]
         self.period = self._common[0]
         self.algebra = algebra(self._rates(), len(self.states))
@@ -171,22 +171,22 @@ class Course:
         if not (due := tuple(period for period in self._periods[level:] if time % period == 0)):
             return left
         if due not in self._jumps:
-            system = self._system
-            moves = {s: to for period in due[::-1] for s, to in system.periodic[period].items()}
+            chain = self._chain
+            moves = {s: to for period in due[::-1] for s, to in chain.periodic[period].items()}
             rows = [
-                self._row(state, [(moves.get(state, state), system.one)]) for state in self.states
+                self._row(state, [(moves.get(state, state), chain.one)]) for state in self.states
             ]
-            self._jumps[due] = self.algebra.matrix(rows + [{k: system.one} for k in self.counters])
+            self._jumps[due] = self.algebra.matrix(rows + [{k: chain.one} for k in self.counters])
         return self.algebra.times(left, self._jumps[due])
 
     def _rates(self) -> list[Vector]:
-        rows = [self._row(s, [step[:2] for step in self._system.steps[s]]) for s in self.states]
+        rows = [self._row(s, [step[:2] for step in self._chain.steps[s]]) for s in self.states]
         rows += [{} for _ in self.counters]
         for counter, tally in zip(self.counters, self._tallies, strict=True):
             for state in tally.rates.keys() & self.places.keys():
                 rows[self.places[state]][counter] = tally.rates[state]
             if tally.of is not None:
-                rows[self.counters[tally.of]][counter] = self._system.one
+                rows[self.counters[tally.of]][counter] = self._chain.one
         return rows
 
     def _row(self, state: int, moves: Sequence[tuple[int, Any]]) -> Vector:
@@ -195,6 +195,6 @@ class Course:
         for target, weight in moves:
             weights.setdefault(self.places[target], []).append(weight)
             for counter, tally in zip(self.counters, self._tallies, strict=True):
-                if target in tally.into and state not in self._system.down:
+                if target in tally.into and state not in self._chain.down:
                     weights.setdefault(counter, []).append(weight)
         return {place: reduce(add, parts) for place, parts in weights.items()}

@@ -165,9 +165,9 @@ class SparseTotals(Definitions):
     Equations are solved to so many `bits` if they can be, by the `methods` that are gathered here.
     """
 
-    def __init__(self, system: SparseChain, bits: int) -> None:
-        self.system, self._bits = system, bits
-        self.up, self.down, self.causes = ~system.down, system.down, system.causes
+    def __init__(self, chain: SparseChain, bits: int) -> None:
+        self.chain, self._bits = chain, bits
+        self.up, self.down, self.causes = ~chain.down, chain.down, chain.causes
         self.one = arb(1)
         self.methods: set[str] = set()
         self._known: dict[Any, Any] = {}
@@ -187,13 +187,13 @@ class SparseTotals(Definitions):
 
     def moves(self, sources: Any, targets: Any) -> Bounded:
         """The weight that leads from each of the `sources` into the `targets`."""
-        system = self.system
-        chosen = sources[system.sources] & targets[system.targets]
-        return self._table.summed(system.sources[chosen], system.size, system.weights.codes[chosen])
+        chain = self.chain
+        chosen = sources[chain.sources] & targets[chain.targets]
+        return self._table.summed(chain.sources[chosen], chain.size, chain.weights.codes[chosen])
 
     def earned(self, reward: str) -> tuple[Bounded, Bounded]:
         """The gains and the losses of a reward, on the scale of `time_in`."""
-        gains, losses = (_each(self.system.rewards[reward].part(sign)) for sign in (1, -1))
+        gains, losses = (_each(self.chain.rewards[reward].part(sign)) for sign in (1, -1))
         return gains * self._times, losses * self._times
 
     def at_first(self, states: Any) -> Any:
@@ -228,12 +228,12 @@ class SparseTotals(Definitions):
 
     def second_moment(self) -> Any:
         """The mean square of the time to failure. There must be no `safe_state`."""
-        system = self.system
+        chain = self.chain
         # The square of a sum of dwells: their squares, and twice each times all that follow it.
         products = 2 * self._total(self._after_dwells, self._times)
-        if system.continuous:
+        if chain.continuous:
             return products
-        dwells, spreads = _each(system.dwells), _each(system.spreads)
+        dwells, spreads = _each(chain.dwells), _each(chain.spreads)
         return products + self.until_failure(self._by_source(dwells * dwells + spreads * spreads))
 
     def state_shares(self) -> dict[int, Any]:
@@ -249,37 +249,37 @@ class SparseTotals(Definitions):
         return total.intervals()[0]
 
     def _by_source(self, per_move: Bounded) -> Bounded:
-        system = self.system
-        return per_move.summed(system.sources, system.size, None, self._table, system.weights.codes)
+        chain = self.chain
+        return per_move.summed(chain.sources, chain.size, None, self._table, chain.weights.codes)
 
     @cached_property
     def _table(self) -> Bounded:
-        return Bounded(self.system.weights.double_doubles())
+        return Bounded(self.chain.weights.double_doubles())
 
     @cached_property
     def _initial(self) -> Bounded:
-        initial = self.system.initial
+        initial = self.chain.initial
         return _each(CodedColumn.of(initial.values())).summed(
-            np.array(list(initial)), self.system.size
+            np.array(list(initial)), self.chain.size
         )
 
     @cached_property
     def _times(self) -> Bounded:
-        system, ones = self.system, Bounded.ones(self.system.size)
-        if system.continuous:
+        chain, ones = self.chain, Bounded.ones(self.chain.size)
+        if chain.continuous:
             return ones
         # Time passes in a state that is never left, whatever its dwells are.
-        is_left = np.zeros(system.size, bool)
-        is_left[system.sources[system.sources != system.targets]] = True
-        return self._by_source(_each(system.dwells)).only(is_left) + ones.only(~is_left)
+        is_left = np.zeros(chain.size, bool)
+        is_left[chain.sources[chain.sources != chain.targets]] = True
+        return self._by_source(_each(chain.dwells)).only(is_left) + ones.only(~is_left)
 
     @cached_property
     def _stopped(self) -> SparseChain:
-        return self.system.stopped()
+        return self.chain.stopped()
 
     @cached_property
     def _is_closed(self) -> Any:
-        classes = self.system.graph.class_labels
+        classes = self.chain.graph.class_labels
         is_closed = classes >= 0
         if not np.isin(classes[is_closed], classes[self._times.is_positive]).all():
             raise InputError("the chain ends in a loop whose dwells are all zero")
@@ -287,7 +287,7 @@ class SparseTotals(Definitions):
 
     def _within(self, classes: Any) -> tuple[Any, Any, Bounded]:
         """The members of some closed classes, their classes from 0, and their rates of visits."""
-        members = self.system.reachable[classes[self.system.reachable] >= 0]
+        members = self.chain.reachable[classes[self.chain.reachable] >= 0]
         labels = np.unique(classes[members], return_inverse=True)[1]
         links = Links.sorting(self._moves_from(members, 0), self._table.numbers, labels)
         x = balance(links, self._bits, "the long run")
@@ -297,15 +297,15 @@ class SparseTotals(Definitions):
     @_once
     def _long_run(self) -> Bounded:
         """The visits to each state per unit of time, over the weight that leaves it."""
-        system = self.system
-        members, labels, x = self._within(system.graph.class_labels)
+        chain = self.chain
+        members, labels, x = self._within(chain.graph.class_labels)
         if labels.any():
-            visits = self._visits(system, self._initial, "the way to the long run")
+            visits = self._visits(chain, self._initial, "the way to the long run")
             arrivals = self._initial + visits.summed(
-                system.targets, system.size, system.sources, self._table, system.weights.codes
+                chain.targets, chain.size, chain.sources, self._table, chain.weights.codes
             )
             x *= arrivals[members].summed(labels, labels.max() + 1)[labels]
-        return x.summed(members, system.size)
+        return x.summed(members, chain.size)
 
     @_once
     def _before_failure(self) -> Bounded:
@@ -314,38 +314,38 @@ class SparseTotals(Definitions):
     @_once
     def _after_dwells(self) -> Bounded:
         """The visits before failure, each times the time that has gone before it."""
-        system, start = self.system, self._before_failure
-        if not system.continuous:
-            timed = _each(system.dwells) * self._table[system.weights.codes]
-            start = start.summed(system.targets, system.size, system.sources, timed, None)
+        chain, start = self.chain, self._before_failure
+        if not chain.continuous:
+            timed = _each(chain.dwells) * self._table[chain.weights.codes]
+            start = start.summed(chain.targets, chain.size, chain.sources, timed, None)
         return self._visits(self._stopped, start, "the spread of the time to failure")
 
-    def _visits(self, system: SparseChain, start: Bounded, what: str) -> Bounded:
+    def _visits(self, chain: SparseChain, start: Bounded, what: str) -> Bounded:
         """From a `start` until a closed class: the visits, over the weight that leaves a state."""
-        within = system.graph.class_labels < 0
+        within = chain.graph.class_labels < 0
         origins = np.flatnonzero(start.is_positive & within)
         if not len(origins):
             return start.only(within)
-        found = system.graph.search(origins)
-        is_met = (np.bincount(found, minlength=system.size) > 0) & within
-        members = system.reachable[is_met[system.reachable]]
+        found = chain.graph.search(origins)
+        is_met = (np.bincount(found, minlength=chain.size) > 0) & within
+        members = chain.reachable[is_met[chain.reachable]]
         table = np.concatenate([self._table.numbers, start.numbers[members]])
         entries = np.flatnonzero(start.is_positive[members]).astype(np.int32)
         restarts = np.zeros_like(entries), entries + 1, entries + len(self._table.numbers)
         moves = map(np.append, self._moves_from(members, 1), restarts)
         links = Links.sorting(moves, table, np.zeros(len(members) + 1, int))
         x = balance(links, self._bits, what)
-        visits = (x[1:] / x[np.zeros_like(members)]).summed(members, system.size)
+        visits = (x[1:] / x[np.zeros_like(members)]).summed(members, chain.size)
         # The visits grow with each number of the start, so its error carries over as it is.
         return replace(visits, error=visits.error + start.error, methods=x.methods | start.methods)
 
     def _moves_from(self, members: Any, first: int) -> tuple[Any, Any, Any]:
         """Sources, targets and codes, if the members count from `first` and the rest are 0."""
-        system, places = self.system, np.full(self.system.size, -1, np.int32)
+        chain, places = self.chain, np.full(self.chain.size, -1, np.int32)
         places[members] = first + np.arange(len(members))
-        sources = places[system.sources]
+        sources = places[chain.sources]
         chosen = sources >= 0
-        return sources[chosen], places.clip(0)[system.targets[chosen]], system.weights.codes[chosen]
+        return sources[chosen], places.clip(0)[chain.targets[chosen]], chain.weights.codes[chosen]
 
 
 def _each(column: CodedColumn) -> Bounded:

@@ -16,7 +16,7 @@ from derivations.numerics import TooLarge
 
 
 class Factors(Protocol):
-    """An eliminated system. A right-hand side may leave out its zeros."""
+    """Eliminated equations. A right-hand side may leave out its zeros."""
 
     def at_start(self, rewards: Mapping[int, Any]) -> Any:
         """The solution at the start state."""

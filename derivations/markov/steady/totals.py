@@ -14,24 +14,24 @@ from derivations.numerics.batch import sign_of
 
 
 class EliminationTotals(Definitions):
-    """The measures of a system, in the type of number that it holds, which may be `exact`."""
+    """The measures of a chain, in the type of number that it holds, which may be `exact`."""
 
     def __init__(
         self,
-        system: ListedChain,
+        chain: ListedChain,
         factorise: Factorise,
         *,
         exact: bool = False,
         sign: Callable[[Any], int] = sign_of,
     ) -> None:
-        assert not system.periodic, "these are for `periodic.embedded_chain`"
-        self.system, self.down, self.causes = system, system.down, system.causes
-        self.up = system.up
-        self._entered = system.entered()
+        assert not chain.periodic, "these are for `periodic.embedded_chain`"
+        self.chain, self.down, self.causes = chain, chain.down, chain.causes
+        self.up = chain.up
+        self._entered = chain.entered()
         self._stopped = self._entered.stopped()
         self._factorise, self._exact, self._sign = factorise, exact, sign
-        self.one = system.one
-        self._zero = system.one - system.one
+        self.one = chain.one
+        self._zero = chain.one - chain.one
         self._known: dict[Any, Any] = {}
 
     @cached_property
@@ -42,9 +42,9 @@ class EliminationTotals(Definitions):
 
     def time_in(self, states: Iterable[int]) -> Vector:
         """A state that is never left counts as 1."""
-        times = dict.fromkeys(states, self.system.one)
-        for state in () if self.system.continuous else times:
-            steps = self.system.steps[state]
+        times = dict.fromkeys(states, self.chain.one)
+        for state in () if self.chain.continuous else times:
+            steps = self.chain.steps[state]
             if any(step.target != state for step in steps):
                 times[state] = reduce(add, (step.weight * step.dwell for step in steps))
         return times
@@ -52,13 +52,13 @@ class EliminationTotals(Definitions):
     def moves(self, sources: Iterable[int], targets: Collection[int]) -> Vector:
         """A source with no such move is left out."""
         into = (
-            (s, [x.weight for x in self.system.steps[s] if x.target in targets]) for s in sources
+            (s, [x.weight for x in self.chain.steps[s] if x.target in targets]) for s in sources
         )
         return {state: reduce(add, weights) for state, weights in into if weights}
 
     def earned(self, reward: str) -> tuple[Vector, Vector]:
         """What has no known sign counts among the gains."""
-        rates, gains, losses = self.system.rewards[reward], {}, {}
+        rates, gains, losses = self.chain.rewards[reward], {}, {}
         for state, time in self.time_in(rates).items():
             if self._sign(rates[state]) < 0:
                 losses[state] = (self._zero - rates[state]) * time
@@ -68,7 +68,7 @@ class EliminationTotals(Definitions):
 
     def at_first(self, states: Collection[int]) -> Any:
         """The chance to start in one of the states."""
-        return sum((x for state, x in self.system.initial.items() if state in states), self._zero)
+        return sum((x for state, x in self.chain.initial.items() if state in states), self._zero)
 
     def long_run(self, vector: Vector) -> Any:
         """Each closed class's amount, times the chance to end there."""
@@ -84,18 +84,18 @@ class EliminationTotals(Definitions):
         if not (times := {s: self.time_up[s] for s in self._working if s in self.up}):
             return self._zero
         means = self._until_down().solve(times)
-        if self.system.continuous:
+        if self.chain.continuous:
             return self.until_failure({state: means[state] + means[state] for state in times})
         squares = dict.fromkeys(times, self._zero)
         for state in times:
-            for target, weight, dwell, spread, _ in self.system.steps[state]:
+            for target, weight, dwell, spread, _ in self.chain.steps[state]:
                 later = means.get(target, self._zero)
                 squares[state] += weight * (spread * spread + dwell * (dwell + later + later))
         return self.until_failure(squares)
 
     def drifts(self, reward: str) -> set[int]:
         """Only a class with rewards of both signs needs solving."""
-        rates, (gains, losses), found = self.system.rewards[reward], self.earned(reward), set()
+        rates, (gains, losses), found = self.chain.rewards[reward], self.earned(reward), set()
         for members in self._safe_classes:
             earning = (s for s in members if s in rates and not self.time_up[s] == 0)  # noqa: SIM201
             signs = {self._sign(rates[state]) for state in earning}
@@ -106,10 +106,10 @@ class EliminationTotals(Definitions):
 
     def state_shares(self) -> Vector:
         """The fraction of time in each state of a closed class. The factors must give `visits`."""
-        classes = self.system.graph.closed_classes
+        classes = self.chain.graph.closed_classes
         arrivals = {state: self._zero for members in classes for state in members}
         if len(classes) == 1:
-            arrivals[classes[0][0]] = self.system.one
+            arrivals[classes[0][0]] = self.chain.one
         else:
             passing: Any = self._until_closed()
             for state, visits in passing.visits().items():
@@ -138,11 +138,11 @@ class EliminationTotals(Definitions):
 
     @cached_property
     def _passing(self) -> list[int]:
-        ends = set[int]().union(*self.system.graph.closed_classes)
+        ends = set[int]().union(*self.chain.graph.closed_classes)
         return [state for state in self._entered.reachable if state not in ends]
 
     def _long_run(self, vector: Vector) -> Any:
-        classes = self.system.graph.closed_classes
+        classes = self.chain.graph.closed_classes
         rates = [self._rate(vector, members) for members in classes]
         if len(classes) == 1 or all(rate is rates[0] for rate in rates):
             return rates[0]
@@ -162,7 +162,7 @@ class EliminationTotals(Definitions):
             return self._zero
         sides = [x for x in (self.time_up, self.time_down) if not x.keys().isdisjoint(members)]
         if all(side is vector for side in sides):
-            return self.system.one
+            return self.chain.one
         amount, *times = (self._once(self._per_cycle, x, members) for x in (vector, *sides))
         return amount / reduce(add, times)
 
@@ -173,7 +173,7 @@ class EliminationTotals(Definitions):
         return self._cycle(members).at_start(own)
 
     def _balanced_shares(self, members: list[int]) -> Vector | None:
-        return self.system.balanced_shares(self.system.among(members)[0])
+        return self.chain.balanced_shares(self.chain.among(members)[0])
 
     def _require_time(self, members: list[int]) -> None:
         if all((self.time_up if s in self.up else self.time_down)[s] == 0 for s in members):

@@ -18,9 +18,9 @@ from derivations.numerics.rational import Rational
 _RARE = Fraction(1, 10)
 
 
-def rate_variables(system: ListedChain) -> list[int]:
+def rate_variables(chain: ListedChain) -> list[int]:
     """The places of those that only ever scale a rate: λ, but not c, in (1 − c)λ."""
-    weights, places = _weights(system), range(len(system.one.field.variables) * system.continuous)
+    weights, places = _weights(chain), range(len(chain.one.field.variables) * chain.continuous)
     return [
         index
         for index in places
@@ -28,11 +28,11 @@ def rate_variables(system: ListedChain) -> list[int]:
     ]
 
 
-def is_scaled(system: ListedChain) -> bool:
+def is_scaled(chain: ListedChain) -> bool:
     """If all names are rates, one can be the unit of time, which saves a variable."""
-    ones = [1] * len(system.one.field.variables)
-    others = (x for vector in (system.initial, *system.rewards.values()) for x in vector.values())
-    are_rates = system.continuous and all(w.degree(ones) == 1 for w in _weights(system))
+    ones = [1] * len(chain.one.field.variables)
+    others = (x for vector in (chain.initial, *chain.rewards.values()) for x in vector.values())
+    are_rates = chain.continuous and all(w.degree(ones) == 1 for w in _weights(chain))
     return bool(ones) and are_rates and all(x.degree(ones) == 0 for x in others)
 
 
@@ -43,65 +43,65 @@ def plain_names(variables: list[Any]) -> set[str]:
     return set(map(str, variables)) - inside
 
 
-def rare_names(system: ListedChain) -> dict[str, int]:
+def rare_names(chain: ListedChain) -> dict[str, int]:
     """A failure brings a down state nearer, and a repair the start; see `Formulas.rare_names`."""
-    variables, rates = system.one.field.variables, rate_variables(system)
-    depth = system.reachable
-    moves = [(state, step) for state in depth for step in system.steps[state]]
-    failures = [step.weight for state, step in moves if _is_failure(system, state, step)]
+    variables, rates = chain.one.field.variables, rate_variables(chain)
+    depth = chain.reachable
+    moves = [(state, step) for state in depth for step in chain.steps[state]]
+    failures = [step.weight for state, step in moves if _is_failure(chain, state, step)]
     repairs = [
         step.weight
         for state, step in moves
         if depth[step.target] < depth[state]
-        and (state in system.down or step.target not in system.down)
+        and (state in chain.down or step.target not in chain.down)
     ]
     rare, plain = {}, plain_names(variables)
     for index, variable in enumerate(variables):
         alone = [int(x == variable) for x in variables]
-        if str(variable) not in plain or (system.continuous and index not in rates):
+        if str(variable) not in plain or (chain.continuous and index not in rates):
             continue
         orders = {weight.leading(alone).degree(alone) or 0 for weight in failures} - {0}
         in_repairs = any(weight.leading(alone).degree(alone) for weight in repairs)
         if orders and not in_repairs and min(orders) * max(orders) > 0:
             rare[str(variable)] = 1 if min(orders) > 0 else -1
-    return rare or _short_periods(system, plain)
+    return rare or _short_periods(chain, plain)
 
 
-def _short_periods(system: ListedChain, names: set[str]) -> dict[str, int]:
+def _short_periods(chain: ListedChain, names: set[str]) -> dict[str, int]:
     """The name of which each period is a multiple, or a multiple of the inverse."""
-    variables = system.one.field.variables
+    variables = chain.one.field.variables
     for variable in (x for x in variables if str(x) in names):
         powers = {
-            period.degree([int(x == variable) for x in variables]) for period in system.periodic
+            period.degree([int(x == variable) for x in variables]) for period in chain.periodic
         }
         if powers in ({1}, {-1}):
             return {str(variable): powers.pop()}
     return {}
 
 
-def rare_at(system: ListedChain, names: Collection[str], point: list[Fraction]) -> list[str]:
+def rare_at(chain: ListedChain, names: Collection[str], point: list[Fraction]) -> list[str]:
     """Those of the rare `names` that are small where the variables have the values of `point`.
 
     A failure is measured against the other moves from its state that hold no rare name, or for
     lack of any, against the fastest such move of all.
     """
-    variables = system.one.field.variables
+    variables = chain.one.field.variables
     alone = {str(x): [int(x == y) for y in variables] for x in variables if str(x) in names}
-    weights = set(_weights(system))
+    weights = set(_weights(chain))
     size = {weight: _value(weight, point) for weight in weights}
     drivers = {w: [x for x in names if w.leading(alone[x]).degree(alone[x])] for w in weights}
     fastest = max((size[weight] for weight in weights if not drivers[weight]), default=0)
     ratios = dict.fromkeys(names, Fraction(0))
-    for state in system.reachable if fastest else ():
-        steps = system.steps[state]
+    for state in chain.reachable if fastest else ():
+        steps = chain.steps[state]
         others = sum(size[step.weight] for step in steps if not drivers[step.weight]) or fastest
-        for step in (step for step in steps if _is_failure(system, state, step)):
+        for step in (step for step in steps if _is_failure(chain, state, step)):
             ratios |= {x: max(ratios[x], size[step.weight] / others) for x in drivers[step.weight]}
     return [x for x in names if ratios[x] <= _RARE] or [x for x in names if ratios[x] < 1]
 
 
-def _is_failure(system: ListedChain, state: int, step: Step) -> bool:
-    left = system.steps_to_down
+def _is_failure(chain: ListedChain, state: int, step: Step) -> bool:
+    left = chain.steps_to_down
     return left.get(step.target, math.inf) < left.get(state, 0)
 
 
@@ -113,8 +113,8 @@ def _value(function: Rational, point: list[Fraction]) -> Fraction:
     return Fraction(above, below)
 
 
-def _weights(system: ListedChain) -> list[Any]:
-    return list({id(step.weight): step.weight for row in system.steps for step in row}.values())
+def _weights(chain: ListedChain) -> list[Any]:
+    return list({id(step.weight): step.weight for row in chain.steps for step in row}.values())
 
 
 @dataclass(frozen=True, eq=False)

@@ -80,10 +80,10 @@ class ByHand:
             return min(terms, sympy.factor(terms), key=sympy.count_ops) if is_small else terms
 
         def equations() -> Equations:
-            system = [(total(i) * m[i], b[i] + sum(w[i][j] * m[j] for j in w[i])) for i in w]
-            if sympy.count_ops(system) > _MOST_OPERATIONS:
+            numeric = [(total(i) * m[i], b[i] + sum(w[i][j] * m[j] for j in w[i])) for i in w]
+            if sympy.count_ops(numeric) > _MOST_OPERATIONS:
                 raise TooLarge("the equations are too long to follow by hand")
-            return system
+            return numeric
 
         first, steps = equations(), {}
         for k in reversed(up[1:]):

@@ -207,7 +207,7 @@ class Formulas(Displayable):
             return list(self.rare_names)
         variables = self._derivation.variables
         point = [values[x] if isinstance(x, str) else value_of(x, values) for x in variables]
-        return asymptotics.rare_at(self._derivation.system, self.rare_names, point)
+        return asymptotics.rare_at(self._derivation.numeric, self.rare_names, point)
 
     def remarks(self, measures: list[Measure]) -> list[str]:
         """Notes, as from `solve`, on some `measures` that have been derived.
@@ -219,7 +219,7 @@ class Formulas(Displayable):
         chain, found = self.chain, self._derivation
         endless = {m.key: x for m in measures if isinstance(x := found.known.get(m), NotFinite)}
         notes = on_failure(chain, found.as_given, measures, endless)
-        return [*notes, *on_shape(chain, found.system, measures)]
+        return [*notes, *on_shape(chain, found.numeric, measures)]
 
     @cached_property
     def time(self) -> Any:
@@ -234,7 +234,7 @@ class Formulas(Displayable):
     @cached_property
     def rare_names(self) -> dict[str, int]:
         """The names that drive failures but no repair: 1 for a rate, −1 for a mean time."""
-        return asymptotics.rare_names(self._derivation.system)
+        return asymptotics.rare_names(self._derivation.numeric)
 
     @property
     def neglects_decay(self) -> bool:
@@ -254,7 +254,7 @@ class Formulas(Displayable):
     def _formula(self, measure: Measure) -> Any:
         if measure.over_time:
             return self._derivation.over_time(measure, self.time)
-        outer = asymptotics.rate_variables(self._derivation.system)
+        outer = asymptotics.rate_variables(self._derivation.numeric)
         return self._in_sympy(self._derivation.rational(measure), measure, outer, self._formula)
 
     def _leading_term(self, directions: Mapping[str, int], measure: Measure) -> Any:

@@ -19,21 +19,19 @@ class Transform(NamedTuple):
     tick: Fraction | None
 
     @classmethod
-    def of(cls, system: ListedChain, measure: Measure) -> "Transform":
+    def of(cls, chain: ListedChain, measure: Measure) -> "Transform":
         """That of what the measure counts at a time. The field's last variable is for s or z."""
-        if len(system.reachable.keys() - system.down) > MAX_TIME_FUNCTION_STATES:
+        if len(chain.reachable.keys() - chain.down) > MAX_TIME_FUNCTION_STATES:
             raise TooLarge(OF_NO_USE)
         if measure.of == "rewards":
-            weights = system.rewards[measure.part]
+            weights = chain.rewards[measure.part]
         elif measure.of == "causes":
-            weights = dict.fromkeys(system.causes[measure.part], system.one)
+            weights = dict.fromkeys(chain.causes[measure.part], chain.one)
         else:
-            weights = {
-                s: system.one for s in system.reachable if (s in system.down) == measure.down
-            }
-        if not system.continuous and has_fixed_dwells(system):
-            return cls(*generating_function(system, system.one.field, weights))
-        return cls(laplace_transform(system, system.one.field, weights), None)
+            weights = {s: chain.one for s in chain.reachable if (s in chain.down) == measure.down}
+        if not chain.continuous and has_fixed_dwells(chain):
+            return cls(*generating_function(chain, chain.one.field, weights))
+        return cls(laplace_transform(chain, chain.one.field, weights), None)
 
     def summed(self) -> "Transform":
         """That of the integral from time 0."""

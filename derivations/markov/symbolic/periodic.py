@@ -120,24 +120,24 @@ class OpenField(Field):
         return self.variables[index].as_base_exp()[1]
 
 
-def exact_totals(system: ListedChain, sign: Callable[[Rational], int]) -> PeriodicTotals:
-    """The solver of a system over an `OpenField`."""
-    system, unit = in_own_unit(system)
-    tick = common_divisor(system.periodic)
+def exact_totals(chain: ListedChain, sign: Callable[[Rational], int]) -> PeriodicTotals:
+    """The solver of a chain over an `OpenField`."""
+    chain, unit = in_own_unit(chain)
+    tick = common_divisor(chain.periodic)
     if (
-        len(system.reachable) > MAX_EXACT_STATES
-        or common_period(system.periodic) > _MOST_TICKS * tick
+        len(chain.reachable) > MAX_EXACT_STATES
+        or common_period(chain.periodic) > _MOST_TICKS * tick
     ):
         raise TooLarge
-    degree = max(x.degrees()[-1] for x, _ in factors_of(characteristic(system).numerator)[1])
-    if degree > (2 if len(system.reachable) <= _MOST_WITH_ROOTS else 1):
+    degree = max(x.degrees()[-1] for x, _ in factors_of(characteristic(chain).numerator)[1])
+    if degree > (2 if len(chain.reachable) <= _MOST_WITH_ROOTS else 1):
         raise TooLarge
 
     def length(time: Fraction) -> Rational:
         return unit * unit.field.constant(time)
 
     algebra = partial(_Exponentials, tick=tick, unit=unit)
-    return PeriodicTotals(system, algebra, lambda x: x, length, sign)
+    return PeriodicTotals(chain, algebra, lambda x: x, length, sign)
 
 
 class _Exponentials(Flows):
@@ -194,30 +194,30 @@ MAX_LEADING_STATES = 150
 _LEAST_EXPONENT = 3
 
 
-def leading_totals(system: ListedChain, weights: Sequence[int]) -> tuple[PeriodicTotals, bool]:
+def leading_totals(chain: ListedChain, weights: Sequence[int]) -> tuple[PeriodicTotals, bool]:
     """The solver as each variable gains a factor ε**weight, and whether it leaves out a decay.
 
     The field's last variable is for s.
     """
-    if len(system.reachable) > MAX_LEADING_STATES:
+    if len(chain.reachable) > MAX_LEADING_STATES:
         raise TooLarge
-    system, period = in_own_unit(system)
+    chain, period = in_own_unit(chain)
     of = partial(LeadingTerm.of, weights=weights)
-    system, unit = system.mapped(of), of(period)
+    chain, unit = chain.mapped(of), of(period)
 
     def length(time: Fraction) -> LeadingTerm:
         return unit * of(period.field.constant(time))
 
-    zero, decays = system.one - system.one, False
-    for state in system.reachable:
-        total = sum((step.weight for step in system.steps[state]), zero)
-        if total == 0 or (events := total * length(min(system.periodic))).order > 0:
+    zero, decays = chain.one - chain.one, False
+    for state in chain.reachable:
+        total = sum((step.weight for step in chain.steps[state]), zero)
+        if total == 0 or (events := total * length(min(chain.periodic))).order > 0:
             continue
         if events.order < 0 or (events.term.as_fraction() or math.inf) < _LEAST_EXPONENT:
             raise NotDetermined("a move is neither rare nor much quicker than the period")
         decays = True
     algebra = partial(_Polynomials, unit=unit)
-    return PeriodicTotals(system, algebra, lambda x: x, length, lambda _: 0), decays
+    return PeriodicTotals(chain, algebra, lambda x: x, length, lambda _: 0), decays
 
 
 def as_sum_of_times(term: Any, rare: Collection[str], periods: Set[str]) -> Any:
@@ -266,12 +266,12 @@ class _Polynomials(Flows):
         return self.resolvent(LeadingTerm(s, -self._unit.order))
 
 
-def renewed_formula(system: ListedChain, measure: Measure, time: Any) -> Any:
-    """Some whole periods, all alike, and a part of one. The system is as for `Transform`."""
-    (period, moves), *others = system.periodic.items()
-    within = replace(system, periodic={})
-    living = within.reachable.keys() - (system.down if measure.until_failure else set())
-    if others or len(system.initial) > 1 or {moves.get(s, s) for s in living} != {system.start}:
+def renewed_formula(chain: ListedChain, measure: Measure, time: Any) -> Any:
+    """Some whole periods, all alike, and a part of one. The chain is as for `Transform`."""
+    (period, moves), *others = chain.periodic.items()
+    within = replace(chain, periodic={})
+    living = within.reachable.keys() - (chain.down if measure.until_failure else set())
+    if others or len(chain.initial) > 1 or {moves.get(s, s) for s in living} != {chain.start}:
         raise NotDetermined("it needs one period, whose moves put the chain back where it started")
     length = period.as_sympy()
     whole = sympy.floor(time / length)

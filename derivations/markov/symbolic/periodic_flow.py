@@ -14,22 +14,22 @@ from derivations.markov.steady import Elimination, Vector
 from derivations.numerics.rational import Rational
 
 
-def in_own_unit(system: ListedChain) -> tuple[ListedChain, Rational]:
-    """A system of rational functions with Fractions for periods, and the time that 1 stands for."""
-    unit = next(iter(system.periodic))
-    periodic = {(period / unit).as_fraction(): moves for period, moves in system.periodic.items()}
+def in_own_unit(chain: ListedChain) -> tuple[ListedChain, Rational]:
+    """A chain of rational functions with Fractions for periods, and the time that 1 stands for."""
+    unit = next(iter(chain.periodic))
+    periodic = {(period / unit).as_fraction(): moves for period, moves in chain.periodic.items()}
     if None in periodic:
         raise NotDetermined("the periods must be numbers, or multiples of one name")
-    return replace(system, periodic=periodic), unit
+    return replace(chain, periodic=periodic), unit
 
 
-def characteristic(system: ListedChain) -> Rational:
+def characteristic(chain: ListedChain) -> Rational:
     """det(s − Q) of the rates alone, where s is the field's last variable."""
-    field = system.one.field
+    field = chain.one.field
     s = field.variable(len(field.variables) - 1)
-    rows = system.among(system.reachable)[0]
-    totals = Elimination(rows, dict.fromkeys(rows, s), system.start, s - s).totals
-    return math.prod(totals, start=system.one)
+    rows = chain.among(chain.reachable)[0]
+    totals = Elimination(rows, dict.fromkeys(rows, s), chain.start, s - s).totals
+    return math.prod(totals, start=chain.one)
 
 
 class Flows(Algebra):

@@ -1,4 +1,4 @@
-"""A chain's measures as rational functions, each from the smallest system that settles it."""
+"""A chain's measures as rational functions, each from the smallest chain that settles it."""
 
 import math
 from collections.abc import Mapping
@@ -40,8 +40,8 @@ class Derivation:
         self._chain, self._values = chain, values
         self.variables = variables_of(chain, values)
         self._field = Field(self.variables, max_terms)
-        self.system = system_in(self._field, chain, values)
-        check_sums(chain, self.system)
+        self.numeric = system_in(self._field, chain, values)
+        check_sums(chain, self.numeric)
         # A rational function, or the error that stands in its place.
         self.known: dict[Measure, Any] = {}
         self._reduced: dict[Any, ListedChain] = {}
@@ -51,19 +51,19 @@ class Derivation:
         self._periodic: dict[Any, tuple[Definitions, Field]] = {}
         # Whether a leading term has left out an exponential such as exp(−μT).
         self.neglects_decay = False
-        if self.system.periodic:
-            in_own_unit(self.system)
+        if self.numeric.periodic:
+            in_own_unit(self.numeric)
 
     @cached_property
     def as_given(self) -> Definitions:
         """A solver whose states are the chain's, to be asked of its graph."""
-        if not self.system.periodic:
-            return EliminationTotals(self.system, Elimination)
-        return PeriodicTotals(in_own_unit(self.system)[0], Supports, lambda x: x, Fraction, _sign)
+        if not self.numeric.periodic:
+            return EliminationTotals(self.numeric, Elimination)
+        return PeriodicTotals(in_own_unit(self.numeric)[0], Supports, lambda x: x, Fraction, _sign)
 
     def is_periodic(self, measure: Measure) -> bool:
         """Whether a periodic move has a say in a measure."""
-        return bool(self.system.periodic and _asking(self.system, measure).periodic)
+        return bool(self.numeric.periodic and _asking(self.numeric, measure).periodic)
 
     def written(self, function: Rational, outer: list[int]) -> Any:
         """A `rational` or `leading` function in SymPy; see `Rational.as_sympy`."""
@@ -96,7 +96,7 @@ class Derivation:
         function = None
         self._field.renew_budget()
         is_open = not isinstance(self.known.get(measure), Rational | NotFinite)
-        if is_open and len(self.system.reachable) <= MAX_FORMULA_STATES:
+        if is_open and len(self.numeric.reachable) <= MAX_FORMULA_STATES:
             with suppress(TooLarge, NotFinite):
                 function = self._leading_solver(measure, weights).of(measure).term
         function = function or self.rational(measure)
@@ -123,16 +123,16 @@ class Derivation:
         """A function of s that has the poles behind a measure's formula."""
         if not self.is_periodic(measure):
             return self.transform(measure).function
-        system = self._with_s(measure)
-        return system.one / characteristic(system)
+        numeric = self._with_s(measure)
+        return numeric.one / characteristic(numeric)
 
     def _with_s(self, measure: Measure, field: Field | None = None) -> ListedChain:
-        """The smallest system for a measure, over a field whose last variable is for s."""
+        """The smallest chain for a measure, over a field whose last variable is for s."""
         import sympy
 
         field = field or Field([*self.variables, sympy.Dummy("s")], self._field.max_terms)
-        system = _asking(system_in(field, self._chain, self._values), measure)
-        return lumped(system) if len(system.reachable) <= MAX_FORMULA_STATES else system
+        numeric = _asking(system_in(field, self._chain, self._values), measure)
+        return lumped(numeric) if len(numeric.reachable) <= MAX_FORMULA_STATES else numeric
 
     def _periodic_formula(self, measure: Measure) -> Rational:
         from derivations.markov.symbolic.periodic import OpenField, exact_totals
@@ -152,9 +152,9 @@ class Derivation:
 
         try:
             if (key := (_question(measure), weights)) not in self._periodic:
-                system = self._with_s(measure)
-                solver, decays = leading_totals(system, (*weights, 0))
-                self._periodic[key] = solver, system.one.field
+                numeric = self._with_s(measure)
+                solver, decays = leading_totals(numeric, (*weights, 0))
+                self._periodic[key] = solver, numeric.one.field
                 self.neglects_decay |= decays
             self._periodic[key][1].renew_budget()
             term: Rational = self._periodic[key][0].of(measure).known()
@@ -169,14 +169,14 @@ class Derivation:
     def _derive(self, measure: Measure) -> Rational:
         if measure.until_failure and measure.of == "down" and self.as_given.safe_state is not None:
             raise NotFinite("", math.inf)
-        if len(self.system.reachable) > MAX_FORMULA_STATES * self._field.max_terms / MAX_TERMS:
+        if len(self.numeric.reachable) > MAX_FORMULA_STATES * self._field.max_terms / MAX_TERMS:
             raise TooLarge
         if self.is_periodic(measure):
             return self._periodic_formula(measure)
-        system = self._reduced_for(measure)
-        is_scaled = asymptotics.is_scaled(system)
+        numeric = self._reduced_for(measure)
+        is_scaled = asymptotics.is_scaled(numeric)
         if (key := _question(measure)) not in self._solvers:
-            scaled = system.mapped(Rational.at_unit_scale) if is_scaled else system
+            scaled = numeric.mapped(Rational.at_unit_scale) if is_scaled else numeric
             self._solvers[key] = EliminationTotals(
                 scaled, PackedElimination, exact=True, sign=_sign
             )
@@ -188,32 +188,34 @@ class Derivation:
 
     def _leading_solver(self, measure: Measure, weights: tuple[int, ...]) -> EliminationTotals:
         if (key := (_question(measure), weights)) not in self._solvers:
-            system = self._reduced_for(measure).mapped(partial(LeadingTerm.of, weights=weights))
+            numeric = self._reduced_for(measure).mapped(partial(LeadingTerm.of, weights=weights))
             # While a state still has its repairs, they are all that remains of its total.
-            inwards = partial(Elimination, max_paths=_MAX_LEADING_PATHS, depth=system.reachable)
-            self._solvers[key] = EliminationTotals(system, inwards, sign=lambda _: 0)
+            inwards = partial(Elimination, max_paths=_MAX_LEADING_PATHS, depth=numeric.reachable)
+            self._solvers[key] = EliminationTotals(numeric, inwards, sign=lambda _: 0)
         return self._solvers[key]
 
     def _reduced_for(self, measure: Measure) -> ListedChain:
         if (key := _question(measure)) not in self._reduced:
-            self._reduced[key] = lumped(_asking(self.system, measure))
+            self._reduced[key] = lumped(_asking(self.numeric, measure))
         return self._reduced[key]
 
 
 def _question(measure: Measure) -> tuple[bool, str, str]:
-    """Measures that agree in this share a system."""
+    """Measures that agree in this share a chain."""
     return measure.until_failure, measure.of, measure.part
 
 
-def _asking(system: ListedChain, measure: Measure) -> ListedChain:
-    """The system without what has no say in a measure, so that more of its states are alike."""
+def _asking(numeric: ListedChain, measure: Measure) -> ListedChain:
+    """The chain without what has no say in a measure, so that more of its states are alike."""
     kept: dict[str, Any] = {"rewards": {}, "causes": {}}
     if measure.of != "down":
-        kept[measure.of] = {measure.part: getattr(system, measure.of)[measure.part]}
-    system = system.stopped() if measure.until_failure else system
-    if not any(state in system.reachable for moves in system.periodic.values() for state in moves):
+        kept[measure.of] = {measure.part: getattr(numeric, measure.of)[measure.part]}
+    numeric = numeric.stopped() if measure.until_failure else numeric
+    if not any(
+        state in numeric.reachable for moves in numeric.periodic.values() for state in moves
+    ):
         kept["periodic"] = {}
-    return replace(system, **kept)
+    return replace(numeric, **kept)
 
 
 def _sign(function: Rational) -> int:

@@ -64,20 +64,20 @@ def system_in(field: Field, chain: Chain, values: Mapping[str, Fraction]) -> Lis
             raise InputError(f"{str(entry)!r} is negative")
         return function
 
-    system = chain.system(convert)
+    numeric = chain.system(convert)
     if not _is_one(total := sum(map(convert, chain.initial.values()), field.constant(0))):
         raise wrong_start(str(total.as_sympy()))
-    return system
+    return numeric
 
 
-def check_sums(chain: Chain, system: ListedChain) -> None:
+def check_sums(chain: Chain, numeric: ListedChain) -> None:
     """Refuse probabilities that do not sum to 1 for all values of the names."""
     if chain.kind == "continuous":
         return
     first_moves = {move.source: move for move in reversed(chain.transitions)}
-    for state, steps in zip(chain.states, system.steps, strict=True):
-        system.one.field.renew_budget()
-        total = sum((step.weight for step in steps), system.one.field.constant(0))
+    for state, steps in zip(chain.states, numeric.steps, strict=True):
+        numeric.one.field.renew_budget()
+        total = sum((step.weight for step in steps), numeric.one.field.constant(0))
         if state in first_moves and not _is_one(total):
             raise wrong_sum(first_moves[state], str(total.as_sympy()))
 

@@ -38,14 +38,14 @@ def by_series(
     field = Field(["z"], max_terms=100_000)
     ((weights, summed),) = asked
     weights = {moves.sources[move]: weight for move, weight in weights.items()}
-    system = moves.system.mapped(field.constant)
+    chain = moves.chain.mapped(field.constant)
     constants = {state: field.constant(weight) for state, weight in weights.items()}
-    function, tick = generating_function(system, field, constants)
+    function, tick = generating_function(chain, field, constants)
     z = field.variable(0)
     for key, time in times.items():
         ticks, rest = divmod(time, tick)
         # The whole ticks before each one, and the rest of that one.
-        span = field.constant(tick) * z / (system.one - z) + field.constant(rest)
+        span = field.constant(tick) * z / (chain.one - z) + field.constant(rest)
         series = function * span if summed else function
         field.renew_budget()
         above, below = map(_coefficients, (series.numerator, series.denominator))

@@ -184,12 +184,12 @@ class Walk:
     """
 
     def __init__(self, jumps: Jumps, asked: list[Mean]) -> None:
-        system = SparseChain.of(jumps.chain)
+        chain = SparseChain.of(jumps.chain)
         order = jumps.chain.graph.reachable
         self.size, self.poisson, self.length = len(order), jumps.poisson, 0
-        self._place = np.full(system.size, -1, np.int32)
+        self._place = np.full(chain.size, -1, np.int32)
         self._place[order] = np.arange(self.size)
-        moves = system.keeping(self._place[system.sources] >= 0)
+        moves = chain.keeping(self._place[chain.sources] >= 0)
         sources, targets = self._place[moves.sources], self._place[moves.targets]
         self.step, codes, table, stays = self._one_jump(moves, sources, jumps.step)
         self.is_final = np.bincount(sources[sources != targets], minlength=self.size) == 0
@@ -205,8 +205,8 @@ class Walk:
             ROUNDING * (2 * self.forwards.longest + (widest + 8) * (2 + 1 / _SLACK))
         )
         self.chances = np.zeros((self.size, 3))
-        starts = self._place[list(system.initial)]
-        self.chances[starts] = aligned(from_fractions(system.initial.values()))
+        starts = self._place[list(chain.initial)]
+        self.chances[starts] = aligned(from_fractions(chain.initial.values()))
         self._weigh(asked)
         self.work = len(sources) + len(self.weights.columns) + 20
 

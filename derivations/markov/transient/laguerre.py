@@ -111,10 +111,10 @@ class _ArraySystems:
     """A chain's linear systems, which are solved within so much `work`."""
 
     def __init__(self, jumps: Jumps, horizon: Fraction, work: float) -> None:
-        system = SparseChain.of(jumps.chain)
-        self.size, self._horizon, self._work_left = system.size, horizon, work
-        rates = system.weights.double_doubles()[system.weights.codes]
-        exit_rates = sums(system.sources, self.size, rates)
+        numeric = SparseChain.of(jumps.chain)
+        self.size, self._horizon, self._work_left = numeric.size, horizon, work
+        rates = numeric.weights.double_doubles()[numeric.weights.codes]
+        exit_rates = sums(numeric.sources, self.size, rates)
         # As logarithms to base 2, each state's exit rate plus one over the horizon.
         self._slowest = math.log2(horizon.denominator) - math.log2(horizon.numerator)
         leaving = np.logaddexp2(logarithms(exit_rates), self._slowest)
@@ -122,14 +122,14 @@ class _ArraySystems:
         # σ must halve from the fastest rate to the slowest. That is known before any elimination.
         least_solutions = (self.fastest - self._slowest) * _SOLUTIONS_PER_HALVING
         self._require(least_solutions * 2 * (self.size + len(rates)))
-        self._plan = EliminationPlan(system.sources, system.targets, self.size)
+        self._plan = EliminationPlan(numeric.sources, numeric.targets, self.size)
         self._rates = rates[self._plan.link_order]
         self._require(least_solutions * self._plan.size)
         self.rounding = self._plan.rounding + _OTHER_ROUNDING
         rank = self._plan.rank
         self._leaving = leaving[np.argsort(rank)]
         self.start = zeros(self.size)
-        self.start[rank[list(system.initial)]] = from_fractions(system.initial.values())
+        self.start[rank[list(numeric.initial)]] = from_fractions(numeric.initial.values())
         self._discounted = self.factors(1 / horizon)
         self._mean_times = self.times_in_states(self._discounted, self.start.copy())
 

@@ -246,19 +246,19 @@ def means(
 
 
 def _followed(
-    system: NumericChain,
+    chain: NumericChain,
     asked: list[Mean],
     times: list[Fraction],
     bits: int,
     one_of_many: bool,
 ) -> list[list[Finding]]:
-    if system.periodic:
+    if chain.periodic:
         from derivations.markov.periodic.numbers import means_at
 
-        return means_at(system.listed(), asked, times, bits)
-    kind, model, asked = _model(system, asked)
+        return means_at(chain.listed(), asked, times, bits)
+    kind, model, asked = _model(chain, asked)
     rows = METHODS[kind]
-    if kind == "markov" and system.listing_cost > _MOST_OBJECTS:
+    if kind == "markov" and chain.listing_cost > _MOST_OBJECTS:
         rows = rows[-1:]
     elif kind == "markov" and one_of_many:
         rows = OF_MANY + rows
@@ -281,13 +281,13 @@ def _followed(
     return found[: len(asked)]
 
 
-def _model(system: NumericChain, asked: list[Mean]) -> tuple[str, Jumps | DrawnMoves, list[Mean]]:
-    """The kind of a system's dwells; and it and the means, as its methods take them."""
-    if system.continuous:
-        return "markov", Jumps(system), asked
-    if step_time := system.step_time():
-        return "markov", Jumps(system, step_time), asked
-    listed = system.listed()
+def _model(chain: NumericChain, asked: list[Mean]) -> tuple[str, Jumps | DrawnMoves, list[Mean]]:
+    """The kind of a chain's dwells; and it and the means, as its methods take them."""
+    if chain.continuous:
+        return "markov", Jumps(chain), asked
+    if step_time := chain.step_time():
+        return "markov", Jumps(chain, step_time), asked
+    listed = chain.listed()
     require_known_dwells(listed)
     steps = (step for state in listed.reachable for step in listed.steps[state])
     exponential = {step.exponential for step in steps if step.dwell}

@@ -74,11 +74,11 @@ class Jumps:
 
     def delayed(self, rate: Fraction) -> "Jumps":
         """The same chain after a wait in a further state, which ends at that rate."""
-        system, waiting, share = self.listed, len(self.listed.steps), rate * (self.step or 1)
-        shares = {state: share * chance for state, chance in system.initial.items()}
+        chain, waiting, share = self.listed, len(self.listed.steps), rate * (self.step or 1)
+        shares = {state: share * chance for state, chance in chain.initial.items()}
         shares |= {waiting: 1 - share} if self.step else {}
-        steps = [*system.steps, [Step(state, x, 1, 0, False) for state, x in shares.items()]]
-        return Jumps(replace(system, steps=steps, start=waiting, initial={}), self.step)
+        steps = [*chain.steps, [Step(state, x, 1, 0, False) for state, x in shares.items()]]
+        return Jumps(replace(chain, steps=steps, start=waiting, initial={}), self.step)
 
     @cached_property
     def _weights(self) -> dict[int, list[Any]]:

@@ -32,22 +32,20 @@ _NARROW_BAND = 1.44
 
 def by_inversion(jumps: Jumps, asked: list[Mean], times: Times, bits: int) -> Answers:
     """See `methods`."""
-    system, late = jumps.listed, times
+    chain, late = jumps.listed, times
     if not jumps.poisson:
         rows = jumps.rows
         counts = {key: jumps.count(time) for key, time in times.items()}
         least = max(4 * len(rows), _LEAST_STEPS)
         late = {key: count for key, count in counts.items() if count > least}
         # These probabilities sum to exactly 1.
-        moves = (rows.get(state, {}).items() for state in range(len(system.steps)))
-        system = replace(
-            system, steps=[[Step(j, p, 1, 0, False) for j, p in x if p] for x in moves]
-        )
+        moves = (rows.get(state, {}).items() for state in range(len(chain.steps)))
+        chain = replace(chain, steps=[[Step(j, p, 1, 0, False) for j, p in x if p] for x in moves])
     if late:
         # Should this fail, it has cost no more than following each jump, which comes next.
-        by_jumps = jumps.count(max(times.values())) * sum(map(len, system.steps))
+        by_jumps = jumps.count(max(times.values())) * sum(map(len, chain.steps))
         work = min(MAX_WORK, max(by_jumps, _LEAST_WORK)) if bits in COMPILED else MAX_WORK
-        transform = Resolvent(system, asked[0].weights, bits, work)
+        transform = Resolvent(chain, asked[0].weights, bits, work)
         yield from inverted(transform, late, bits, not jumps.poisson)
     if len(late) < len(times):
         raise TooLarge
@@ -57,14 +55,14 @@ class Resolvent:
     """For the mean of some `weights`. Discrete time has probabilities as rates."""
 
     def __init__(
-        self, system: ListedChain, weights: dict[int, Any], bits: int, work: Any = MAX_WORK
+        self, chain: ListedChain, weights: dict[int, Any], bits: int, work: Any = MAX_WORK
     ) -> None:
-        self._system, self._bits, self._work = system.mapped(ball), bits, float(work)
+        self._chain, self._bits, self._work = chain.mapped(ball), bits, float(work)
         # Other states could keep the tilt from levelling those that matter.
-        leading = replace(system, down=frozenset(weights)).steps_to_down
-        self._rows, self._exits = self._system.among(leading)
+        leading = replace(chain, down=frozenset(weights)).steps_to_down
+        self._rows, self._exits = self._chain.among(leading)
         self._wanted = dict(zip(weights, map(cache(ball), weights.values()), strict=True))
-        self._initial = {s: chance for s, chance in self._system.initial.items() if s in leading}
+        self._initial = {s: chance for s, chance in self._chain.initial.items() if s in leading}
         self._start = next(iter(self._initial))
 
     def begin(self, time: Fraction) -> None:
@@ -106,7 +104,7 @@ class Resolvent:
         by_states = FADED * len(rows) / math.pi / time
         by_rates = (2 * FADED * fastest.max(fastest - tilt) / time).sqrt()
         highest = by_states.min(by_rates)
-        if not self._system.continuous:
+        if not self._chain.continuous:
             if _alternates(rows, exits, tilt):
                 return True
             highest = highest.min(arb(_SLOW_PER_STEP))
@@ -126,7 +124,7 @@ class Resolvent:
         exits = {state: self._exits.get(state, 0) + centre - tilt for state in self._rows}
         gain = _band_gain(self._compiled.with_exits(exits), centre, len(exits))
         damping = float(FADED / (lowest * self._time))
-        if not self._system.continuous:
+        if not self._chain.continuous:
             damping += _SLOW_PER_STEP
         # The gain of a mode at the edge of the band that has just faded by the time.
         least_lasting = 1 / ((1 + ratio) / (2 * math.sqrt(ratio)) + damping)

@@ -42,21 +42,21 @@ class DrawnMoves:
     sources: list[int]
     draws: dict[int, dict[int, Fraction]]
     start: int
-    system: ListedChain
+    chain: ListedChain
 
     @classmethod
-    def of(cls, system: ListedChain) -> "DrawnMoves":
-        """The moves of a system of Fractions."""
+    def of(cls, chain: ListedChain) -> "DrawnMoves":
+        """The moves of a chain of Fractions."""
         steps: list[Step | None] = []
         sources: list[int] = []
-        start = len(system.steps)
+        start = len(chain.steps)
         # An instant move to a state is noted under that state's complement, a negative number.
-        draws = {start: {~state: chance for state, chance in system.initial.items()}}
-        waiting = {state: {start} for state in system.initial}
-        for state in system.reachable:
-            total = sum(step.weight for step in system.steps[state])
+        draws = {start: {~state: chance for state, chance in chain.initial.items()}}
+        waiting = {state: {start} for state in chain.initial}
+        for state in chain.reachable:
+            total = sum(step.weight for step in chain.steps[state])
             draw = draws[state] = {}
-            options: list[Step | None] = [*system.steps[state]] or [None]
+            options: list[Step | None] = [*chain.steps[state]] or [None]
             for step in options:
                 if step and step.dwell == 0:
                     draw[~step.target] = draw.get(~step.target, 0) + step.weight / total
@@ -75,7 +75,7 @@ class DrawnMoves:
                     draws[source][move] = draws[source].get(move, 0) + share * chance
                     if move < 0:
                         waiting[~move].add(source)
-        return cls(steps, sources, draws, start, system)
+        return cls(steps, sources, draws, start, chain)
 
     @property
     def size(self) -> int:
@@ -85,7 +85,7 @@ class DrawnMoves:
     @property
     def is_delayed(self) -> bool:
         """Whether it comes from `delayed`."""
-        return self.start > len(self.system.steps)
+        return self.start > len(self.chain.steps)
 
     def spread(self, weights: dict[int, Any]) -> dict[int, Any]:
         """The weights of states, given to their moves."""
@@ -95,7 +95,7 @@ class DrawnMoves:
         """The same chain after a further move, which ends at that rate."""
         wait, start = Step(self.start, 1, 1 / rate, 1 / rate, True), self.start + 1
         draws = self.draws | {start: {self.size: Fraction(1)}}
-        return DrawnMoves([*self.steps, wait], [*self.sources, start], draws, start, self.system)
+        return DrawnMoves([*self.steps, wait], [*self.sources, start], draws, start, self.chain)
 
     def as_continuous(self) -> ListedChain:
         """The chain if every dwell is exponential."""
@@ -165,8 +165,8 @@ class DwellTransform:
     """For `extrapolation`, once exponential dwells have blurred the ends of the fixed ones."""
 
     def __init__(self, moves: DrawnMoves, weights: dict[int, Any]) -> None:
-        self._moves, self._wanted, self._system = moves, weights, moves.as_continuous()
-        self._leading = replace(self._system, down=frozenset(self._wanted)).steps_to_down
+        self._moves, self._wanted, self._chain = moves, weights, moves.as_continuous()
+        self._leading = replace(self._chain, down=frozenset(self._wanted)).steps_to_down
 
     def begin(self, time: Fraction) -> None:
         """See `Transform`."""
@@ -226,7 +226,7 @@ class DwellTransform:
             path_sums = paths.solve(dict.fromkeys(self._leading, arb(1)))
         if not all(total < math.exp(FADED) for total in path_sums.values()):
             return True
-        smooth = Resolvent(self._system, self._wanted, 0)
+        smooth = Resolvent(self._chain, self._wanted, 0)
         smooth.begin(self._time)
         return bool(frequency < slow) and smooth.may_oscillate(tilt, frequency)
 
