@@ -4,7 +4,7 @@ A `Chain` moves between states, some of which are *down*. Its *availability* is 
 of time spent up, and its *mttf* the mean time from the start to the first down state. At a given
 time, *point availability* is the chance of being up, and *reliability* that of never having been
 down. A *reward* is earned per unit of time in a state, and a *cause* is a set of down states that
-may hold the first. `solve` gives the `measures` as numbers and `Formulas` as SymPy expressions.
+may hold the first. `solve` gives the measures as numbers and `Formulas` as SymPy expressions.
 """
 
 from derivations.errors import NotDetermined

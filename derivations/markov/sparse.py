@@ -1,4 +1,8 @@
-"""A chain with evaluated entries, in arrays: what the solvers for large chains work on."""
+"""A numeric chain in arrays, and the columns of values that it is made of.
+
+Few of a large chain's entries are distinct, so a `CodedColumn` holds each once, and gives each
+transition or state a code. Exact arithmetic is then done once for each entry.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, replace

@@ -1,4 +1,8 @@
-"""The measures of a chain, and their sensitivities, as numbers."""
+"""The measures of a chain, and their sensitivities, as numbers.
+
+`solution` and `sensitivity` hold the public calls. `dispatch` chooses the solver and the precision
+of each measure, and `over_time` turns those that need a time into questions for `transient`.
+"""
 
 from derivations.markov.numeric.dispatch import MAX_PATHS, intervals
 from derivations.markov.numeric.over_time import COMPILED_BITS

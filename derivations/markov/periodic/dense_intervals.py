@@ -1,4 +1,4 @@
-"""A course's matrices in flint's intervals, at any precision."""
+"""The matrices of `propagator` in flint's intervals, at any precision."""
 
 import math
 from abc import abstractmethod

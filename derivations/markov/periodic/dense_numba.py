@@ -1,9 +1,8 @@
-"""A course's matrices in double-double numbers, for hundreds or thousands of states.
+"""The matrices of `propagator` in double-double numbers, for hundreds or thousands of states.
 
-An entry that is not 0 is raised to the `FLOOR`, so that no product underflows and a 0 is exact.
-
-A result is an interval whose width allows for each rounding and for each entry that was raised to
-the floor. One that is below about 1e-100 is therefore too wide, and is left to `balls`.
+An entry that is not 0 is raised to the `FLOOR`, so that no product underflows and a 0 is exact. A
+result is an interval whose width allows for that, and for each rounding. One that is below about
+1e-100 is therefore too wide, and is left to `dense_intervals`.
 """
 
 import math

@@ -17,7 +17,7 @@ from derivations.numerics.batch import sign_of
 
 
 class Embedded:
-    """The discrete chain whose step is the common period. Its vectors go by a course's places.
+    """The discrete chain whose step is the common period. Its vectors go by a `Course`'s places.
 
     `number` turns an entry of the chain into one of the `algebra`.
     """

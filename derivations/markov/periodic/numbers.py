@@ -1,4 +1,4 @@
-"""Numbers of a chain of Fractions that has periodic moves."""
+"""The measures of a chain of Fractions with periodic moves, as intervals."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from fractions import Fraction

@@ -1,4 +1,7 @@
-"""The matrix of any stretch of time, from those of the flow and of the periodic moves."""
+"""The matrix of any stretch of time, from those of the flow and of the periodic moves.
+
+`Course` says which matrices are multiplied, and an `Algebra` does that in its own type of number.
+"""
 
 import math
 from abc import ABC, abstractmethod

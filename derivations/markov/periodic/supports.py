@@ -1,4 +1,4 @@
-"""Which entries of a course's matrices are not 0. A row is the bits of an integer."""
+"""Which entries of the matrices of `propagator` are not 0. A row is the bits of an integer."""
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction

@@ -1,4 +1,9 @@
-"""State elimination without subtraction: `sparse` in any type of number, `compiled` for size."""
+"""The long run and the way to the first failure, without subtraction.
+
+`totals` finds them for a `ListedChain` in any type of number, by the state elimination of `gth`.
+`array_totals` finds them for a `SparseChain`. It solves `balance_equations` by `gauss_seidel`, or
+else by the compiled elimination of `gth_numba`, in the order that `ordering` gives.
+"""
 
 from derivations.markov.steady.gth import (
     Elimination,

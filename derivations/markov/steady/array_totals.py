@@ -3,6 +3,9 @@
 Both come from balance equations. For the visits before an exit, every exit leads to one further
 state, which starts the chain afresh: the visits are then a ratio of two long-run numbers. So the
 work depends on how soon the chain settles, and not on how rare the exit is.
+
+`balance` chooses between iteration and elimination by the shape of the graph. Either gives
+`Bounded` numbers, which carry their error through the sums that `SparseTotals` makes of them.
 """
 
 import math
@@ -72,7 +75,7 @@ class Bounded:
         factors: "Bounded | None" = None,
         in_factors: Any = 0,
     ) -> "Bounded":
-        """See `numerics.vectors.sums`."""
+        """See `numerics.double_double.sums`."""
         factors = factors or Bounded.ones(1)
         totals = sums(groups, count, self.numbers, places, factors.numbers, in_factors)
         terms = np.bincount(groups).max(initial=0) if np.ndim(groups) else len(self.numbers)

@@ -1,17 +1,19 @@
 """Multilevel Gauss–Seidel iteration, run until the error of every state is proven small.
 
-Given a guess x, the unknowns are the factors u by which it is off. They solve u = P u, where P_ji
-is the flow from i to j as a share of the flow out of j. So all is relative, and doubles suffice
+The iteration
+-------------
+Let x > 0 be any guess, and write P_ji for its flow from i to j over its flow out of j. The unknowns
+are the factors u by which x is off, and they solve u = P u. So all is relative, and doubles suffice
 however small x is.
 
 Sweeps crawl where sets of states are seldom left. So each state joins the one from which most
 flows to it. The groups, which never span such a gap, are the states of a smaller chain, and so on.
-
 This is the multi-level aggregation of Horton and Leutenegger.
 
-Let x > 0 be any guess. Write P_ji for its flow from i to j over its flow out of j, and
-ρ_j = Σ_i P_ji − 1 for the imbalance of j. Pin one state of each class, and scale the true solution
-to agree with x there. It is then x_j (1 + e_j), where e is 0 at the pins, and elsewhere
+The bound
+---------
+Write ρ_j = Σ_i P_ji − 1 for the imbalance of j. Pin one state of each class, and scale the true
+solution to agree with x there. It is then x_j (1 + e_j), where e is 0 at the pins, and elsewhere
 
     e − P e = ρ.
 
@@ -55,6 +57,9 @@ _ROUGH_SWEEPS, _SWEEPS = 12, 2
 _KRYLOV_STEPS = 30
 _WIDEST_FACTOR = 1e100
 _BLOCK = 2**14  # links, which fit the processor's cache
+_ROUNDS = 80
+# So many rounds in a row may fail to gain a bit.
+_PATIENCE = 6
 
 
 def first_guess(links: Links) -> Any:
@@ -162,11 +167,6 @@ def _there_and_back(begins: Any, sources: Any, shares: Any, right: Any, e: Any) 
             for k in range(begins[j], begins[j + 1]):
                 total += shares[np.uint32(k)] * e[np.uint32(sources[np.uint32(k)])]
             e[j] = total
-
-
-_ROUNDS = 80
-# So many rounds in a row may fail to gain a bit.
-_PATIENCE = 6
 
 
 def iterated(links: Links, bits: int, report: Callable[[int, int], None]) -> tuple[Any, float]:

@@ -1,6 +1,8 @@
-"""Leading terms of formulas that are too large to derive, and the parts that names play in them.
+"""Leading terms as some rates tend to 0, and which of a chain's names are such rare rates.
 
-State elimination never subtracts, so it can drop the higher orders after every step.
+The graph tells a failure, which brings a down state nearer, from a repair. A leading term can be
+had even where the formula is too large to derive: state elimination never subtracts, so it can
+drop the higher orders after every step.
 """
 
 import math

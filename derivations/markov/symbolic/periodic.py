@@ -1,10 +1,13 @@
-"""Formulas of a chain with periodic moves: exact ones, leading terms, and those over time.
+"""Formulas of a chain with periodic moves.
 
-The first two are algebras for `markov.periodic`, which invert the Laplace transform of the flow.
+`exact_totals` and `leading_totals` give the measures that need no time. Each hands
+`periodic.embedded_chain` an algebra that inverts the Laplace transform of the flow between two
+instants. `renewed_formula` gives a measure over time, where all periods are alike.
 
-As some rates or the period tend to 0, each chance in a stretch of length T tends to a power of ε
-times a polynomial in T, and exponentials such as exp(−μT) of the rates that stay. These are left
-out, which turns a test and a repair into the T/2 + 1/μ that engineers know.
+For a leading term, some rates or the period tend to 0 as ε does. Each probability in a stretch of
+length T then tends to a power of ε times a polynomial in T, and exponentials such as exp(−μT) of
+the rates that stay. These are left out, which turns a test and a repair into the T/2 + 1/μ that
+engineers know.
 """
 
 import math

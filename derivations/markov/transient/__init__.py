@@ -1,4 +1,7 @@
-"""The mean of a weighting of the states, such as the chance of a down one, at or up to a time."""
+"""The mean of a weighting of the states, such as the chance of a down one, at or up to a time.
+
+`methods` lists the methods and tries them in turn, and `problem` holds what they are asked.
+"""
 
 from collections.abc import Sequence, Set
 from fractions import Fraction

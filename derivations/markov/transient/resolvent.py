@@ -1,4 +1,4 @@
-"""The transform of a large chain in continuous or discrete time, for `extrapolation`."""
+"""The transform of a large chain in continuous or discrete time, for `post_widder`."""
 
 import math
 from collections.abc import Callable

@@ -162,7 +162,7 @@ def by_inversion(moves: DrawnMoves, asked: list[Mean], times: Times, bits: int) 
 
 
 class DwellTransform:
-    """For `extrapolation`, once exponential dwells have blurred the ends of the fixed ones."""
+    """For `post_widder`, once exponential dwells have blurred the ends of the fixed ones."""
 
     def __init__(self, moves: DrawnMoves, weights: dict[int, Any]) -> None:
         self._moves, self._wanted, self._chain = moves, weights, moves.as_continuous()

@@ -2,7 +2,7 @@
 
 In continuous time the number of jumps is Poisson, and an integral is the sum over the jumps before
 it, times their mean distance. The intervals hold all the errors: of rounding, of the counts that
-are left out, and of `settling`.
+are left out, and of `steady_state_detection`.
 """
 
 import math

@@ -1,7 +1,7 @@
 """Models in the PRISM language and in JANI, from the file to its chain.
 
-Either is parsed into one `Program`, whose states are then explored many at a time in NumPy. Every
-rate stays exact, and keeps the names of the constants that have been left open.
+`parser` and `jani` turn either into one `Program`, whose states `state_space` then explores many at
+a time in NumPy. Every rate stays exact, and keeps the names of the constants that are left open.
 """
 
 from collections.abc import Collection, Mapping
