@@ -44,30 +44,23 @@ class TransitionGraph(ABC):
         return self._members(self.closed_components)
 
     def period(self, members: Sequence[int]) -> int:
-        """The period of a closed class, or 0 if it is one state with no transition.
-
-        Let each state's level be its distance from one member. The length of a cycle is the sum of
-        level(source) + 1 − level(target) along it, and each such term is the difference of the
-        lengths of two closed walks. So the terms have the same greatest common divisor.
-        """
-        levels = self._levels
-        period = 0
-        for source in members:
-            next_level = levels[source] + 1
-            for target in self.successors(source):
-                period = math.gcd(period, next_level - levels[target])
-            if period == 1:
-                break
-        return period
+        """The period of a closed class, or 0 if it is one state with no transition."""
+        return self._periods.get(self.components[members[0]], 0)
 
     @cached_property
-    def _levels(self) -> Any:
-        # No closed class leads to another, so one search serves them all.
-        return self.distances([members[0] for members in self.closed_classes])
+    def _periods(self) -> dict[int, int]:
+        """By the label of a closed class.
 
-    @abstractmethod
-    def successors(self, state: int) -> list[int]:
-        """The target of each transition that leaves a state."""
+        Let each state's level be its distance from one member. The length of a cycle is the sum of
+        1 + level(source) − level(target) along it, and each such term is the difference of the
+        lengths of two closed walks. So the terms have the same greatest common divisor.
+        """
+        # No closed class leads to another, so one search serves them all.
+        levels = self.distances([members[0] for members in self.closed_classes])
+        periods: dict[int, int] = {}
+        for label, drop in self._drops(levels):
+            periods[label] = math.gcd(periods.get(label, 0), 1 + drop)
+        return periods
 
     @abstractmethod
     def search(self, origins: Sequence[int]) -> Any:
@@ -99,6 +92,10 @@ class TransitionGraph(ABC):
     def _members(self, labels: set[int]) -> list[list[int]]:
         """The states that have each of some labels, in rising order."""
 
+    @abstractmethod
+    def _drops(self, levels: Any) -> Iterable[tuple[int, int]]:
+        """Each pair of a label and level(source) − level(target), given some `distances`."""
+
 
 class ListedGraph(TransitionGraph):
     """A list of `targets` for each state."""
@@ -113,6 +110,7 @@ class ListedGraph(TransitionGraph):
         return self.distances(self.starts)
 
     def successors(self, state: int) -> list[int]:
+        """The target of each transition that leaves a state."""
         return self._targets[state]
 
     def search(self, origins: Sequence[int]) -> list[int]:
@@ -175,6 +173,11 @@ class ListedGraph(TransitionGraph):
                 members.setdefault(label, []).append(state)
         return list(members.values())
 
+    def _drops(self, levels: dict[int, int]) -> Iterable[tuple[int, int]]:
+        for source, level in levels.items():
+            for target in self._targets[source]:
+                yield self.components[source], level - levels[target]
+
 
 class SparseGraph(TransitionGraph):
     """As in a CSR matrix, state i has the `targets` from `begins[i]` to `begins[i + 1]`."""
@@ -198,9 +201,6 @@ class SparseGraph(TransitionGraph):
         """An array with the label of each state's closed class, or −1 if it is in none."""
         return self._only(self.closed_components)
 
-    def successors(self, state: int) -> list[int]:
-        return self._targets[self._begins[state] : self._begins[state + 1]].tolist()
-
     def search(self, origins: Any) -> Any:
         import numpy as np
         from scipy.sparse import csgraph
@@ -210,14 +210,14 @@ class SparseGraph(TransitionGraph):
         rooted = _matrix(np.append(self._begins, len(targets)), targets)
         return csgraph.breadth_first_order(rooted, self._size, return_predecessors=False)[1:]
 
-    def distances(self, origins: Sequence[int]) -> list[int]:
-        """A state that they do not lead to has −1."""
+    def distances(self, origins: Sequence[int]) -> Any:
+        """An array, with −1 where they do not lead."""
         import numpy as np
         from scipy.sparse import csgraph
 
         matrix = _matrix(self._begins, self._targets)
         distances = csgraph.dijkstra(matrix, indices=origins, unweighted=True, min_only=True)
-        return np.nan_to_num(distances, posinf=-1).astype(int).tolist()
+        return np.nan_to_num(distances, posinf=-1).astype(int)
 
     @property
     def backwards(self) -> "SparseGraph":
@@ -252,6 +252,19 @@ class SparseGraph(TransitionGraph):
         changes = np.flatnonzero(np.diff(kept[order])) + 1
         states = order.tolist()
         return [states[begin:end] for begin, end in pairwise([0, *changes.tolist(), len(states)])]
+
+    def _drops(self, levels: Any) -> Iterable[tuple[int, int]]:
+        import numpy as np
+
+        sources = np.arange(self._size).repeat(np.diff(self._begins))
+        has_level = levels[sources] >= 0
+        sources = sources[has_level]
+        drops = levels[sources] - levels[self._targets[has_level]]
+        # The few distinct pairs are found quickest as single numbers. No drop is below −1.
+        base = self._size + 1
+        pairs = np.unique(self.components[sources].astype(np.int64) * base + drops + 1)
+        labels, raised_drops = np.divmod(pairs, base)
+        return zip(labels.tolist(), (raised_drops - 1).tolist(), strict=True)
 
     def _only(self, labels: Iterable[int]) -> Any:
         """The `components`, with −1 for all but some labels."""
