@@ -222,7 +222,7 @@ class SparseChain(NumericChain):
         return max(len(self.targets), 1)
 
     def listed(self) -> ListedChain:
-        """Each transition takes about 200 bytes and 2 µs."""
+        """Each transition takes 140 to 200 bytes, and about 2 µs."""
         times = [[None] * len(self.targets)] * 2 + [[False] * len(self.targets)]
         if not self.continuous:
             times = [x.tolist() for x in (self.dwells, self.spreads, self.exponential)]
