@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from derivations.markov.numeric.dispatch import evaluated, long_run_shares
+from derivations.markov.numeric.dispatch import long_run_shares
 from derivations.markov.periodic import chances_at_phases
 from derivations.markov.transient import chances
 from derivations.model.entries import value_of
@@ -68,12 +68,12 @@ class MarkovGroup:
         parts: list[set[int]] = [set() for _ in range(self.kind_count)]
         for state, kind in enumerate(self.kinds):
             parts[kind].add(state)
-        found = chances(self._system, parts, times, bits)
+        found = chances(self._numeric, parts, times, bits)
         return [array_of(self._intervals(of_kind)) for of_kind in found]
 
     def at_phases(self, phases: list[Fraction], bits: int) -> tuple[list[Any], Flows]:
         parts = [{state} for state in range(len(self.kinds))]
-        found = chances_at_phases(self._system, parts, phases, bits)
+        found = chances_at_phases(self._numeric, parts, phases, bits)
         of_states = [array_of(self._intervals(of_state)) for of_state in found]
         return self._by_kind(of_states), self._flows_from(of_states)
 
@@ -86,8 +86,8 @@ class MarkovGroup:
         return zip(pairs, sources.tolist(), rates.codes[crosses].tolist(), strict=True)
 
     @cached_property
-    def _system(self) -> Any:
-        return evaluated(self.states.chain(()), partial(value_of, values={}))
+    def _numeric(self) -> Any:
+        return self.states.chain(()).numeric(partial(value_of, values={}))
 
     def _by_kind(self, shares: Sequence[Any]) -> list[Any]:
         """What the states have, summed for each kind."""
@@ -108,7 +108,7 @@ class MarkovGroup:
         if self.is_plain:
             return shares_of_row(self.rows[0], ball)
         if (key := (self.likeness[:2], bits)) not in self._solved:
-            self._solved[key] = long_run_shares(self._system, self.states.size, bits)
+            self._solved[key] = long_run_shares(self._numeric, self.states.size, bits)
         return self._intervals(self._solved[key])
 
     def _intervals(self, findings: Sequence[Finding]) -> list[Any]:

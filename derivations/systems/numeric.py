@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from derivations.errors import InputError, NotDetermined
-from derivations.markov.numeric.dispatch import Found, evaluated, findings, why_missing
+from derivations.markov.numeric.dispatch import Found, findings, why_missing
 from derivations.model import asking
 from derivations.model.arrays import flat, solution_of, times_of, varied_name
 from derivations.model.asking import require_model
@@ -113,7 +113,7 @@ def intervals(
             missing = [Finding(None, reason=str(error))]
             found |= {m.key: missing * (len(times) if m.over_time else 1) for m in chosen}
             continue
-        numbers = evaluated(chain, partial(value_of, values={}))
+        numbers = chain.numeric(partial(value_of, values={}))
         there, said = findings(chain, numbers, times, chosen, bits)
         found, notes = found | there, notes + said
     return {measure.key: found[measure.key] for measure in wanted}, notes

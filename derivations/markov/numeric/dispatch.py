@@ -66,11 +66,6 @@ _LARGEST_BATCH = 800_000
 Found = tuple[dict[str, list[Finding]], list[str]]
 
 
-def evaluated(chain: Chain, convert: Callable[[Any], Any]) -> NumericChain:
-    """See `Chain.numeric`."""
-    return chain.numeric(convert)
-
-
 def fills_in(numeric: NumericChain) -> bool:
     """Whether iterating at each point of a curve should beat an elimination that they share."""
     return max(Counter(numeric.listed().reachable.values()).values()) > _WIDE
