@@ -328,7 +328,7 @@ class Chain(Displayable, Model):
         >>> chain.probabilities({"lam": 1}, time=[0, 1])["down"].round(4)
         array([0.    , 0.2454])
         """
-        probabilities = resolve_name("derivations.markov.numeric.solution:state_probabilities")
+        probabilities = resolve_name("derivations.markov.numeric.solver:state_probabilities")
         return probabilities(self, values, time)
 
     @cached_property

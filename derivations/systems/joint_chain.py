@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 
 from derivations.markov import Chain, NotDetermined, Transition
-from derivations.markov.arrays import Lazy
+from derivations.markov.array_chain import Lazy
 from derivations.markov.chain import MAX_STATES
 from derivations.markov.periodic.supports import MAX_STATES as MAX_TESTED_STATES
 from derivations.markov.reading.build import TransitionArrays, assemble
 from derivations.markov.reading.selectors import Marks
-from derivations.markov.sparse import CodedColumn
+from derivations.markov.sparse_chain import CodedColumn
 from derivations.numerics import TooLarge
 from derivations.systems.components import Row, require_constant_rates
 from derivations.systems.decision_diagram import DOWN, UP, Diagram

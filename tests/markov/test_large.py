@@ -11,9 +11,9 @@ import pytest
 from derivations import progress
 from derivations.errors import InputError
 from derivations.markov import Chain, Transition, sensitivities, solve, summarise
-from derivations.markov.arrays import ArrayChain
+from derivations.markov.array_chain import ArrayChain
 from derivations.markov.numeric import dispatch
-from derivations.markov.sparse import CodedColumn, SparseChain
+from derivations.markov.sparse_chain import CodedColumn, SparseChain
 from derivations.markov.steady import Elimination, array_totals, gth_numba
 from derivations.markov.steady.array_totals import SparseTotals
 from derivations.markov.steady.totals import EliminationTotals

@@ -9,7 +9,7 @@ from functools import partial
 import pytest
 
 from derivations.bundled import ROOT
-from derivations.markov.sparse import SparseChain
+from derivations.markov.sparse_chain import SparseChain
 from derivations.markov.transient import chances, up_and_down
 from derivations.model.entries import value_of
 from derivations.numerics.intervals import TWELVE_DIGITS

@@ -9,7 +9,7 @@ import pytest
 
 from derivations import progress
 from derivations.markov import Chain
-from derivations.markov.sparse import CodedColumn, SparseChain
+from derivations.markov.sparse_chain import CodedColumn, SparseChain
 from derivations.markov.transient import Mean, means, methods
 from derivations.numerics.intervals import TWELVE_DIGITS, as_mpf
 from derivations.report import close

@@ -7,7 +7,7 @@ of each measure, and `over_time` turns those that need a time into questions for
 from derivations.markov.numeric.dispatch import MAX_PATHS, intervals
 from derivations.markov.numeric.over_time import COMPILED_BITS
 from derivations.markov.numeric.sensitivity import Sensitivities, Sensitivity, sensitivities
-from derivations.markov.numeric.solution import all_values, solve
+from derivations.markov.numeric.solver import all_values, solve
 from derivations.markov.remarks import why_infinite
 from derivations.model.arrays import checked_time
 from derivations.model.solution import Solution

@@ -146,7 +146,7 @@ class Solver:
 
     @cached_property
     def _in_arrays(self) -> "SparseTotals":
-        from derivations.markov.sparse import SparseChain
+        from derivations.markov.sparse_chain import SparseChain
         from derivations.markov.steady.array_totals import SparseTotals
 
         return SparseTotals(SparseChain.of(self._numeric), self._bits + _SPARE_BITS)

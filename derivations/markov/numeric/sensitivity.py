@@ -13,7 +13,7 @@ from derivations.errors import InputError
 from derivations.markov.chain import WITH_SYSTEM, Chain
 from derivations.markov.numeric.dispatch import intervals
 from derivations.markov.numeric.over_time import COMPILED_BITS
-from derivations.markov.numeric.solution import all_values
+from derivations.markov.numeric.solver import all_values
 from derivations.model.arrays import checked_time
 from derivations.model.asking import require_model
 from derivations.model.entries import names_in, value_of

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from derivations.markov.arrays import ArrayChain
+from derivations.markov.array_chain import ArrayChain
 from derivations.markov.chain import Chain, Kind, Transition
 from derivations.markov.reading.selectors import Marks
-from derivations.markov.sparse import CodedColumn, mask_of
+from derivations.markov.sparse_chain import CodedColumn, mask_of
 
 # A chain with more transitions than this is kept in arrays.
 MAX_LISTED = 5000

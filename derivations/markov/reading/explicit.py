@@ -12,7 +12,7 @@ from derivations.errors import InputError
 from derivations.files import parse_number, read_text
 from derivations.files.messages import shortened
 from derivations.files.tables import MAX_BYTES
-from derivations.markov.arrays import Lazy
+from derivations.markov.array_chain import Lazy
 from derivations.markov.chain import MAX_STATES, SUM_TOLERANCE, Chain, PrismReading
 from derivations.markov.reading.build import TransitionArrays, assemble
 from derivations.markov.reading.matrix import Sums
@@ -21,7 +21,7 @@ from derivations.markov.reading.prism.program import Program, Variable, kind_of
 from derivations.markov.reading.prism.states import Layout, PackedStates
 from derivations.markov.reading.prism.terms import Scope
 from derivations.markov.reading.selectors import ListedNames, Selection
-from derivations.markov.sparse import CodedColumn
+from derivations.markov.sparse_chain import CodedColumn
 
 _TYPE = re.compile(r"^\s*(?:#.*?\b)?(ctmc|dtmc|mdp)\b", re.IGNORECASE | re.MULTILINE)
 # More different numbers than this are kept as doubles.

@@ -18,7 +18,7 @@ from derivations.markov.chain import SUM_TOLERANCE, Chain, Kind, Transition
 from derivations.markov.checks import down_states
 from derivations.markov.reading.build import TransitionArrays, assemble
 from derivations.markov.reading.selectors import ListedNames, Marks, Selection
-from derivations.markov.sparse import CodedColumn
+from derivations.markov.sparse_chain import CodedColumn
 from derivations.model.entries import as_entry, names_in, value_of
 from derivations.results import format_value
 

@@ -19,7 +19,7 @@ from flint import arb
 
 from derivations.errors import InputError
 from derivations.markov.definitions import Definitions
-from derivations.markov.sparse import CodedColumn, SparseChain
+from derivations.markov.sparse_chain import CodedColumn, SparseChain
 from derivations.markov.steady import ELIMINATION
 from derivations.markov.steady.balance_equations import Links
 from derivations.markov.steady.gauss_seidel import iterated

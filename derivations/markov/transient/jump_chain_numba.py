@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from derivations.markov.sparse import SparseChain, SparseWeights
+from derivations.markov.sparse_chain import SparseChain, SparseWeights
 from derivations.markov.transient.problem import Jumps, Mean
 from derivations.numerics.double_double import (
     ONE,

@@ -29,7 +29,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb
 
-from derivations.markov.sparse import SparseChain, SparseWeights
+from derivations.markov.sparse_chain import SparseChain, SparseWeights
 from derivations.markov.steady.gth_numba import EliminationPlan
 from derivations.markov.transient.problem import Answers, Jumps, Mean, Times
 from derivations.numerics import TooLarge

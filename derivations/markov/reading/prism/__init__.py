@@ -26,7 +26,7 @@ from derivations.markov.reading.prism.states import Layout
 from derivations.markov.reading.prism.terms import Scope
 from derivations.markov.reading.prism.transitions import Rules
 from derivations.markov.reading.selectors import Marks, Selection
-from derivations.markov.sparse import CodedColumn
+from derivations.markov.sparse_chain import CodedColumn
 
 __all__ = ["read_model"]
 

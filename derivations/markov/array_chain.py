@@ -19,7 +19,7 @@ from derivations.markov.chain import (
     Transition,
 )
 from derivations.markov.checks import EntryValues
-from derivations.markov.sparse import CodedColumn, SparseChain
+from derivations.markov.sparse_chain import CodedColumn, SparseChain
 from derivations.model.entries import as_entry, names_in
 from derivations.model.measures import UP, Measure
 from derivations.numerics.batch import Batch
