@@ -103,13 +103,13 @@ def require_model(model: Any, kind: type, call: str, advice: str) -> None:
     """Refuse anything but a `kind` of model, with `advice` on the call that was meant."""
     if not isinstance(model, kind):
         given = type(model).__name__
-        raise WrongModel(f"{call} takes a {kind.__name__}, but was given a {given}; {advice}")
+        raise WrongModel(f"{call} takes a {kind.__name__}, not this {given}; {advice}")
 
 
 def _no_model(model: Any, *arguments: Any, **question: Any) -> NoReturn:
     raise WrongModel(
-        f"a model is a Chain, a System or a Network, not a {type(model).__name__}; a file is read "
-        "by read_chain, read_system or read_network"
+        f"a model is a Chain, a System or a Network, not this {type(model).__name__}; a file is "
+        "read by read_chain, read_system or read_network"
     )
 
 
@@ -123,5 +123,5 @@ def _ask(by_kind: Any, model: Model, values: Any, time: Any, **question: Any) ->
         _, _, _, *known = inspect.signature(function).parameters
         for name in question:
             if name not in known:
-                raise unknown_name(f"option of a {type(model).__name__}", name, known)
+                raise unknown_name("option for this kind of model", name, known)
     return function(model, values, time, **question)

@@ -70,7 +70,7 @@ def test_bounds_are_never_taken_for_an_exact_answer():
         (lambda: report.state_diagram(SYSTEM), "system.chain"),
         (lambda: report.block_diagram(CHAIN), "state_diagram"),
         (lambda: solve("model.csv"), "read_chain"),
-        (lambda: solve(CHAIN, terminals=[1, 2]), "unknown option of a Chain 'terminals'"),
+        (lambda: solve(CHAIN, terminals=[1, 2]), "for this kind of model 'terminals'"),
         (lambda: solve(NETWORK, terminal=["s", "t"]), "Did you mean 'terminals'"),
         (lambda: solve(NETWORK, time=1), "no measures over time"),
     ],

@@ -7,6 +7,7 @@ import mpmath
 import pytest
 import sympy
 
+import derivations
 from derivations import markov
 from derivations.bundled import EXAMPLES
 from derivations.errors import InputError
@@ -189,3 +190,12 @@ def test_a_tiny_share_of_a_mission_gets_the_bits_that_a_quadrature_can_give():
     rows = [Component(f"u{k}", 2, f"{k + 1}e-3") for k in range(4)]
     system = System([*rows, Component("z", 2, "1e-4", 1)], up="u0 and u1 and u2 and u3 and z")
     assert 0 < importance(system, time=8760).downtime_share["z"] < 1e-9
+
+
+def test_a_large_crew_at_a_time_agrees_with_the_joint_chain():
+    """Its 1,296 states are held in arrays."""
+    rows = [Component(name, 5, "0.1", 1, crew="fitters") for name in "abcd"]
+    system = System(rows, up="a and b and c and d")
+    by_group = solve(system, time=3, measures=["point_unavailability"])
+    by_chain = derivations.solve(system.chain, time=3, measures=["point_unavailability"])
+    assert close(by_group["point_unavailability"], by_chain["point_unavailability"])

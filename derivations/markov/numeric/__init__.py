@@ -1,6 +1,6 @@
 """The measures of a chain, and their sensitivities, as numbers.
 
-`solution` and `sensitivity` hold the public calls. `dispatch` chooses the solver and the precision
+`solver` and `sensitivity` hold the public calls. `dispatch` chooses the solver and the precision
 of each measure, and `over_time` turns those that need a time into questions for `transient`.
 """
 
