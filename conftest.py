@@ -9,6 +9,8 @@ import signal
 import pytest
 from hypothesis import settings
 
+from derivations.runner.kernel_process import OBJECTS_BETWEEN_COLLECTIONS
+
 pytest_plugins = ["tests.quick"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -16,12 +18,11 @@ settings.load_profile("seeded")
 
 # The workers fill the cores already, so further threads would only spin. Kernels inherit this.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# SymPy and matplotlib make many objects and few cycles, so frequent collections find little.
-gc.set_threshold(50_000)
+gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 atexit.register(gc.freeze)  # The last collection, at exit, would take seconds.
 
 # These take longest. If one came last, the other workers would stand idle until it ends.
-FIRST = ("tests/test_docs.py", "tests/site/")
+FIRST = ("tests/test_docs.py", "tests/site/", "tests/runner/", "tests/papers/test_node.py")
 
 
 def pytest_configure(config: pytest.Config) -> None:

@@ -29,10 +29,10 @@ RANK = {part: rank for rank, row in enumerate(LAYERS) for part in row.split()}
 UPWARD = {("displayable", "report")}
 
 
-def imports(source):
-    """The dotted names that `source` takes from the package, also inside functions."""
+def imports(tree):
+    """The dotted names that a module takes from the package, also inside functions."""
     names = []
-    for node in ast.walk(ast.parse(source)):
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
@@ -44,7 +44,7 @@ def imports(source):
 def faults(part, source):
     return [
         ".".join(name)
-        for name in imports(source)
+        for name in imports(ast.parse(source))
         if name[0] != part and (part, name[0]) not in UPWARD
         if RANK[name[0]] <= RANK[part] or any(word.startswith("_") for word in name)
     ]
@@ -90,7 +90,7 @@ def circles(sources, known=()):
     """The sets of modules that import each other, also inside functions."""
     graph = nx.DiGraph()
     for module, source in sources.items():
-        at_run_time = ast.unparse(WithoutTypeChecking().visit(ast.parse(source)))
+        at_run_time = WithoutTypeChecking().visit(ast.parse(source))
         for name in imports(at_run_time):
             # The last word is a module, or else a name in one.
             imported = ".".join(name) if ".".join(name) in sources else ".".join(name[:-1])

@@ -8,6 +8,8 @@ import sys
 import threading
 from typing import Any
 
+from derivations.runner.kernel_process import OBJECTS_BETWEEN_COLLECTIONS
+
 
 def main() -> None:
     """Run `derive`. Ctrl-C ends it at once, with exit status 130 and no traceback."""
@@ -22,8 +24,7 @@ def main() -> None:
     # A CI system stops a job with SIGTERM, which deserves the same clean-up as Ctrl-C.
     signal.signal(signal.SIGTERM, stop)
     sys.unraisablehook = _repeat_lost_interrupt
-    # Imports and SymPy make many objects and few cycles, so frequent collections find little.
-    gc.set_threshold(50_000)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     # At exit Python would search all of SymPy's objects for cycles, for a quarter of a second.
     atexit.register(gc.freeze)
     try:

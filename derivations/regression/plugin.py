@@ -17,6 +17,7 @@ from nbval.plugin import IPyNbCell, IPyNbFile, NbCellError
 
 from derivations.regression import differences
 from derivations.results import FIGURE_FOLDER, FIGURE_STYLE
+from derivations.runner.kernel_process import OBJECTS_BETWEEN_COLLECTIONS
 from derivations.runner.outputs import cell_label, code_cells
 from derivations.runner.refresh import Recording, build_font_cache, this_system
 
@@ -85,6 +86,8 @@ class StrictNotebook(IPyNbFile):
             patch.setenv("IPYTHONDIR", scratch.name)
             patch.delenv(FIGURE_STYLE, raising=False)
             super().setup()
+        tuning = f"__import__('gc').set_threshold({OBJECTS_BETWEEN_COLLECTIONS})"
+        self.kernel.kc.execute_interactive(tuning, silent=True)
         # Without a history, IPython shows the value of a line that ends in a semicolon.
         self.kernel.execute_cell_input = partial(self.kernel.kc.execute, stop_on_error=False)
         self.kernel.await_reply = partial(self._await_reply, self.kernel.await_reply)

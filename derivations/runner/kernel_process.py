@@ -16,7 +16,7 @@ from typing import Any
 FORK = "--fork"
 
 # SymPy and matplotlib make many objects and few cycles; collecting seldom saves a tenth of a run.
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def _fork_on_request(modules: list[str]) -> None:
@@ -56,7 +56,7 @@ if __name__ == "__main__":
     # Our neighbours must not hide the user's modules. IPython adds the notebook's folder later.
     if not sys.flags.safe_path:
         del sys.path[0]
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     from ipykernel.kernelapp import IPKernelApp
 
     if sys.argv[1] == FORK:

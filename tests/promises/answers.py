@@ -11,7 +11,7 @@ from pathlib import Path
 
 from derivations.bundled import EXAMPLES
 from derivations.results import DIGITS
-from tests import in_process, support
+from tests import in_process
 from tests.promises.surface import latex_macros
 
 SHOP = "system systems/shop.csv --up 'db and web >= 2 and switch'"
@@ -59,9 +59,9 @@ EXPORTED = [
 ]
 
 
-def printed_json(command, *options, derive=in_process.derive):
+def printed_json(command, *options):
     """Its decimals are cut to the digits that are promised, which no processor changes."""
-    done = derive(*shlex.split(command), "--json", *options, cwd=EXAMPLES)
+    done = in_process.derive(*shlex.split(command), "--json", *options, cwd=EXAMPLES)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout, parse_float=lambda text: float(f"{float(text):.{DIGITS}g}"))
 
@@ -69,7 +69,7 @@ def printed_json(command, *options, derive=in_process.derive):
 def exported(command):
     """The sweep that a command prints, and the names by which users reach what it writes."""
     with tempfile.TemporaryDirectory() as scratch:
-        sweep = printed_json(command, "--out", scratch, derive=support.derive)
+        sweep = printed_json(command, "--out", scratch)
         (folder,) = (path for path in Path(scratch).iterdir() if path.is_dir())
         files = [path for path in folder.rglob("*") if path.is_file()]
         names = [path.relative_to(scratch).as_posix() for path in files]

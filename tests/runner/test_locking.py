@@ -10,7 +10,7 @@ from tests.support import write_notebook
 
 HOLD = """
 import pathlib, sys
-from derivations.runner.locking import claim
+from derivations.runner.locks import claim
 out = pathlib.Path(sys.argv[1])
 with claim(out, "mine") as staging, claim(out, "sweep.csv"):
     print(staging, flush=True)

@@ -15,6 +15,7 @@ from tests.support import DERIVE, compiled_text, derive, needs_latex, needs_sign
 
 START = "import os, pathlib, sys, time\nfrom derivations import report"
 NOTE_PID = "pathlib.Path('pid').write_text(str(os.getpid()))"
+DISAGREE = "report.check_close('Agreement', 1, 2)"
 CHART = "report.curves([0, 1], {'y': [0, 1]}, xlabel='x', ylabel='y')"
 
 
@@ -48,18 +49,19 @@ def assert_clean_failure(folder, earlier):
 
 
 @pytest.mark.parametrize(
-    ("source", "cause", "options"),
+    ("source", "cause", "options", "derive"),
     [
-        ("1 / 0", "ZeroDivisionError", []),
-        ("report.check_close('Agreement', 1, 2)", "CheckFailed: Agreement: 1 is not 2", []),
-        ("sys.exit(0)", "SystemExit", []),
-        ("exit()", "asked the kernel to exit", []),
-        ("os.kill(os.getpid(), 9)", "the kernel died", []),
-        ("time.sleep(600)", "timed out", ["--timeout", "12"]),
+        ("1 / 0", "ZeroDivisionError", [], in_process.derive),
+        (DISAGREE, "CheckFailed: Agreement: 1 is not 2", [], in_process.derive),
+        ("sys.exit(0)", "SystemExit", [], in_process.derive),
+        # How the kernel ends matters in these, so it is started as a user's is.
+        ("exit()", "asked the kernel to exit", [], derive),
+        ("os.kill(os.getpid(), 9)", "the kernel died", [], derive),
+        ("time.sleep(600)", "timed out", ["--timeout", "12"], derive),
     ],
 )
 def test_a_failure_names_the_cell_and_keeps_earlier_results(
-    folder, earlier, source, cause, options
+    folder, earlier, source, cause, options, derive
 ):
     write_notebook(folder / "mine.ipynb", START, NOTE_PID, source, "report.value('x', 1)")
     done = derive("run", "mine.ipynb", *options, cwd=folder)

@@ -9,7 +9,6 @@ import pytest
 import yaml
 
 from derivations.bundled import NOTEBOOKS, ROOT
-from tests import support
 from tests.in_process import derive
 from tests.support import compiled_text, needs_latex, run, write_notebook
 
@@ -67,7 +66,7 @@ def test_the_example_paper_compiles_with_nothing_too_wide_or_undefined(copy):
     folder, latex = copy / "examples/paper", "pdflatex paper"
     opening = (folder / "paper.tex").read_text().replace("\\\n%", "")
     for command in re.findall(r"^% +derive (.*)", opening, re.M):
-        assert support.derive(*command.split(), cwd=folder).returncode == 0
+        assert derive(*command.split(), cwd=folder).returncode == 0
     text = compiled_text(folder, latex, "bibtex paper", latex, latex)
     text = text.replace("\r\n", "")  # a turned label comes out with a letter on each line
     assert all(part in text for part in ("0.999996", "MTTF (h)", "where", "PhD thesis"))

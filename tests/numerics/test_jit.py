@@ -11,7 +11,7 @@ from derivations.network import grid
 from tests.support import DERIVE, needs_signals, run
 
 PARTS = """
-from derivations.numerics.compiling import also_compiled, kernel
+from derivations.numerics.jit import also_compiled, kernel
 SCALE = 2
 OFFSET = 0
 
@@ -26,7 +26,7 @@ def inner(x):
 WHOLE = """
 import parts
 from parts import inner
-from derivations.numerics.compiling import kernel
+from derivations.numerics.jit import kernel
 
 @kernel
 def outer(x):
@@ -36,7 +36,7 @@ print(outer(10), sum(outer.stats.cache_hits.values()))
 """
 ENDLESS = """
 import numpy as np
-from derivations.numerics.compiling import interrupted, kernel
+from derivations.numerics.jit import interrupted, kernel
 
 @kernel
 def count(last):
