@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from derivations.aliases import AliasImporter
 
 if TYPE_CHECKING:
-    from derivations.model.asking import solve, summarise
+    from derivations.model.dispatch import solve, summarise
 
 __all__ = ["solve", "summarise"]
 
@@ -21,5 +21,5 @@ sys.meta_path.insert(0, AliasImporter())
 def __getattr__(name: str) -> Any:
     # They are loaded on demand, so that a command that solves nothing starts quickly.
     if name in __all__:
-        return getattr(import_module("derivations.model.asking"), name)
+        return getattr(import_module("derivations.model.dispatch"), name)
     raise AttributeError(f"module 'derivations' has no attribute {name!r}")

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from derivations.cli.asking import ask
-from derivations.cli.exporting import Export, Name, Out, Styles, TimeUnit, Vary
+from derivations.cli.export import Export, Name, Out, Styles, TimeUnit, Vary
+from derivations.cli.models import ask
 from derivations.cli.options import (
     AsJson,
     Decimal,

@@ -13,10 +13,10 @@ from derivations.markov.leading_terms import add_leading_terms
 from derivations.markov.numeric import sensitivities, solve
 from derivations.markov.remarks import on_times
 from derivations.markov.symbolic import MAX_FORMULA_STATES, Formulas
-from derivations.model import asking
+from derivations.model import dispatch
 from derivations.model.answer import Answer, Listing, is_defined
 from derivations.model.arrays import checked_time
-from derivations.model.asking import require_model
+from derivations.model.dispatch import require_model
 from derivations.model.entries import arbitrary_values, names_in, value_of
 from derivations.model.long_run import NotFinite
 from derivations.model.measures import Measure
@@ -30,7 +30,7 @@ from derivations.results import flattened, format_value, to_mpf
 _LONGEST_NUMBER = 200
 
 
-@asking.summariser.register
+@dispatch.summariser.register
 def summarise(
     chain: Chain,
     values: Mapping[Any, Any] | None = None,

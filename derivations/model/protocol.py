@@ -1,6 +1,6 @@
 """What a chain, a system and a network tell of themselves, and which measures that leaves to ask.
 
-A model is data. Its solvers are registered for its class in `asking`.
+A model is data. Its solvers are registered for its class in `dispatch`.
 """
 
 from collections.abc import Iterable, Mapping, Sequence

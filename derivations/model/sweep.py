@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from derivations.errors import InputError
-from derivations.model.asking import solve
+from derivations.model.dispatch import solve
 from derivations.model.notes import Note, as_notes
 from derivations.model.protocol import Model, measures_of
 from derivations.progress import task

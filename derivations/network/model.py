@@ -13,7 +13,7 @@ from derivations.advice import option
 from derivations.displayable import Displayable
 from derivations.errors import InputError, unknown_name
 from derivations.files import exact, normal_name
-from derivations.model.asking import require_model
+from derivations.model.dispatch import require_model
 from derivations.model.measures import MEASURES, NETWORK_RELIABILITY, Measure
 from derivations.model.protocol import Model, counted
 

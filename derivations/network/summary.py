@@ -6,7 +6,7 @@ from typing import Any
 
 from derivations.advice import option
 from derivations.errors import InputError
-from derivations.model import asking
+from derivations.model import dispatch
 from derivations.model.answer import Answer, Listing
 from derivations.model.measures import Measure
 from derivations.model.notes import Note, NoteKind
@@ -20,7 +20,7 @@ from derivations.network.settings import with_values
 from derivations.numerics import TooLarge
 
 
-@asking.solver.register
+@dispatch.solver.register
 def solve_network(
     network: Network,
     values: Mapping[Any, Any] | None = None,
@@ -37,7 +37,7 @@ def solve_network(
     return _numbers(analysis, wanted, is_asked=measures is not None)
 
 
-@asking.summariser.register
+@dispatch.summariser.register
 def summarise_network(
     network: Network,
     values: Mapping[Any, Any] | None = None,

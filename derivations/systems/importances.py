@@ -12,7 +12,7 @@ from flint import arb
 
 from derivations.displayable import Displayable
 from derivations.markov.numeric import checked_time
-from derivations.model.asking import require_model
+from derivations.model.dispatch import require_model
 from derivations.model.measures import MEASURES
 from derivations.model.notes import on_estimates
 from derivations.numerics import TooLarge

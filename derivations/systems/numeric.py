@@ -8,9 +8,9 @@ from typing import Any
 
 from derivations.errors import InputError, NotDetermined
 from derivations.markov.numeric.dispatch import Found, findings, why_missing
-from derivations.model import asking
+from derivations.model import dispatch
 from derivations.model.arrays import flat, solution_of, times_of, varied_name
-from derivations.model.asking import require_model
+from derivations.model.dispatch import require_model
 from derivations.model.entries import value_of
 from derivations.model.long_run import on_not_finite
 from derivations.model.measures import MEASURES, Measure
@@ -30,7 +30,7 @@ from derivations.systems.system import System
 _FEW_STATES = 100
 
 
-@asking.solver.register
+@dispatch.solver.register
 def solve(
     system: System,
     values: Mapping[Any, Any] | None = None,

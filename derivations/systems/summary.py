@@ -8,10 +8,10 @@ from typing import Any
 from derivations.errors import InputError, NotDetermined
 from derivations.markov.leading_terms import how_far_off, measures_with_terms
 from derivations.markov.summary import add_formulas, numbers_where_settled, on_refusals, zeroing
-from derivations.model import asking
+from derivations.model import dispatch
 from derivations.model.answer import Answer, Listing
 from derivations.model.arrays import checked_time
-from derivations.model.asking import require_model
+from derivations.model.dispatch import require_model
 from derivations.model.entries import value_of
 from derivations.model.measures import LEADING, Measure
 from derivations.model.notes import on_missing_values
@@ -25,7 +25,7 @@ from derivations.systems.numeric import solve
 from derivations.systems.system import System
 
 
-@asking.summariser.register
+@dispatch.summariser.register
 def summarise(
     system: System,
     values: Mapping[Any, Any] | None = None,

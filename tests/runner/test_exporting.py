@@ -11,7 +11,7 @@ from derivations.bundled import EXAMPLES
 from derivations.cli.commands import app
 from derivations.errors import InputError
 from derivations.markov import Chain
-from derivations.model import asking
+from derivations.model import dispatch
 from derivations.report import figures, labels
 from derivations.runner import catalog
 from derivations.runner.grid import grid, parameters_at
@@ -141,7 +141,7 @@ def test_a_bad_sweep_is_refused_and_writes_nothing(sweep, tmp_path, words, cause
 @pytest.fixture
 def mark(monkeypatch):
     """Words that are put into a command's answer, and that no second solving could give."""
-    words, summarise = "found by the command", asking.summarise
+    words, summarise = "found by the command", dispatch.summarise
 
     def marked(*arguments, **question):
         answer = summarise(*arguments, **question)
@@ -150,7 +150,7 @@ def mark(monkeypatch):
             answer.details["analysis"].network.origin = words
         return answer
 
-    monkeypatch.setattr(asking, "summarise", marked)
+    monkeypatch.setattr(dispatch, "summarise", marked)
     return words
 
 

@@ -15,7 +15,7 @@ from derivations.markov.numeric.dispatch import intervals
 from derivations.markov.numeric.over_time import COMPILED_BITS
 from derivations.markov.numeric.solver import all_values
 from derivations.model.arrays import checked_time
-from derivations.model.asking import require_model
+from derivations.model.dispatch import require_model
 from derivations.model.entries import names_in, value_of
 from derivations.model.measures import DOWN, FAILURES, MEASURES, Measure
 from derivations.model.protocol import measures_at

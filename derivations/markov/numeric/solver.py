@@ -14,9 +14,9 @@ from derivations.markov.numeric.dispatch import (
 )
 from derivations.markov.remarks import on_times
 from derivations.markov.transient import chances
-from derivations.model import asking
+from derivations.model import dispatch
 from derivations.model.arrays import flat, numbers_of, solution_of, times_of, varied_name
-from derivations.model.asking import require_model
+from derivations.model.dispatch import require_model
 from derivations.model.entries import value_of
 from derivations.model.protocol import measures_at
 from derivations.model.solution import Solution
@@ -24,7 +24,7 @@ from derivations.numerics import TooLarge
 from derivations.numerics.intervals import TWELVE_DIGITS
 
 
-@asking.solver.register
+@dispatch.solver.register
 def solve(
     chain: Chain,
     values: Mapping[Any, Any] | None = None,

@@ -14,7 +14,7 @@ from derivations.markov.chain import WITH_SYSTEM, Chain
 from derivations.markov.remarks import on_failure, on_shape, why_infinite
 from derivations.markov.symbolic import asymptotics
 from derivations.markov.symbolic.rational import Derivation
-from derivations.model.asking import require_model
+from derivations.model.dispatch import require_model
 from derivations.model.entries import names_in, value_of
 from derivations.model.long_run import NotFinite
 from derivations.model.measures import MEASURES, Measure, measure_named

@@ -47,7 +47,7 @@ def block_diagram(system: "System | Rule") -> Chart:
     >>> report.block_diagram(systems.System([db, web], up=db & (web >= 2))).data
     {'component': ['db', 'web'], 'count': [2, 3]}
     """
-    from derivations.model.asking import require_model
+    from derivations.model.dispatch import require_model
     from derivations.report.charts.nested_votes import as_votes
     from derivations.systems import Rule, System
 

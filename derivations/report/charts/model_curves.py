@@ -12,7 +12,7 @@ from derivations.errors import unknown_name
 from derivations.markov import Chain, NotDetermined, TooLarge, sensitivities
 from derivations.markov.numeric import all_values
 from derivations.model.answer import is_defined
-from derivations.model.asking import WrongModel, solve
+from derivations.model.dispatch import WrongModel, solve
 from derivations.model.entries import value_of
 from derivations.model.measures import MEASURES, measure_named
 from derivations.model.protocol import time_unit_of

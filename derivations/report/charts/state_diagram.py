@@ -80,7 +80,7 @@ def state_diagram(
         labels = {pair: _label(rate) for pair, rate in rates.items()}
     else:
         from derivations.markov.chain import WITH_SYSTEM, Chain
-        from derivations.model.asking import require_model
+        from derivations.model.dispatch import require_model
 
         require_model(rates, Chain, "state_diagram", WITH_SYSTEM)
         chain, start, down = rates, set(rates.initial), down or rates.down

@@ -13,7 +13,7 @@ import sympy
 
 from derivations.latex.printer import text_in_math
 from derivations.model.answer import ROUNDED, Answer, is_defined
-from derivations.model.asking import summarise
+from derivations.model.dispatch import summarise
 from derivations.model.measures import LEADING, Measure
 from derivations.model.protocol import Model, measures_of, time_unit_of, unit_for
 from derivations.report.formulas import formula, show, value

@@ -118,7 +118,7 @@ class Export:
 
         The digits of the values with the `estimated` names are, at some point, not proven.
         """
-        from derivations.cli.printing import print_document
+        from derivations.cli.output import print_document
         from derivations.cli.sweep import write_figures
         from derivations.report.labels import Quantity, of_value
         from derivations.runner.locks import claim

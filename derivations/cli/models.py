@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from derivations.cli.exporting import Export
+from derivations.cli.export import Export
 from derivations.cli.options import note
 from derivations.cli.request import Request
 from derivations.errors import InputError
@@ -33,8 +33,8 @@ def ask(request: Request, export: Export, as_json: bool) -> None:
 
 
 def _answer(model: "Model", request: Request, as_json: bool) -> Any:
-    from derivations.cli.printing import JsonPrinter, TerminalPrinter
-    from derivations.model.asking import summarise
+    from derivations.cli.output import JsonPrinter, TerminalPrinter
+    from derivations.model.dispatch import summarise
 
     printer = JsonPrinter(model) if as_json else TerminalPrinter(model)
     answer = summarise(
@@ -52,7 +52,7 @@ def _answer(model: "Model", request: Request, as_json: bool) -> Any:
 
 def _sweep(request: Request, export: Export, as_json: bool) -> dict[str, Request]:
     """Write the sweep, and return the request for each design's derivation."""
-    from derivations.cli.printing import say_what_was_read
+    from derivations.cli.output import say_what_was_read
     from derivations.model.sweep import TIME, solve_at
     from derivations.report.labels import of_model
 
