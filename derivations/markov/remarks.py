@@ -12,6 +12,8 @@ from derivations.model.long_run import NotFinite, on_not_finite
 from derivations.model.measures import Measure
 from derivations.numerics import TooLarge
 
+ON_PERIODIC = "with periodic moves the long run is a mean over time, within which the chances vary"
+
 
 def why_infinite(chain: Chain, solver: Definitions) -> str:
     """The reason for an infinite time to failure, or nothing if it is finite."""
@@ -59,7 +61,7 @@ def on_shape(chain: Chain, numeric: NumericChain, asked: Collection[Measure]) ->
             "so the long run is a mean over these, and depends on the start"
         )
     if chain.periodic:
-        yield "with periodic moves the long run is a mean over time, within which the chances vary"
+        yield ON_PERIODIC
     if chain.kind == "discrete" and (period := max(map(numeric.graph.period, classes))) > 1:
         yield (
             f"the chain has a period of {period:,} steps, so the long run is a mean over time, "

@@ -8,6 +8,7 @@ from typing import Any
 
 from derivations.errors import InputError, NotDetermined
 from derivations.markov.numeric.dispatch import Found, findings, why_missing
+from derivations.markov.remarks import ON_PERIODIC
 from derivations.model import dispatch
 from derivations.model.arrays import flat, solution_of, times_of, varied_name
 from derivations.model.dispatch import require_model
@@ -105,6 +106,8 @@ def intervals(
         else:
             found[measure.key] = alone.of(measure)
     notes: list[str] = [*on_not_finite(alone.not_finite), *_on_endings(rows, wanted)]
+    if any(row.is_tested for row in rows) and any(measure.is_long_run for measure in wanted):
+        notes.append(ON_PERIODIC)
     notes += on_estimates(estimated_keys(found))
     for build, chosen in by_chain.items():
         try:

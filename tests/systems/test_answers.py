@@ -11,6 +11,7 @@ import derivations
 from derivations import markov
 from derivations.bundled import EXAMPLES
 from derivations.errors import InputError
+from derivations.markov.remarks import ON_PERIODIC
 from derivations.report import close
 from derivations.systems import Component, System, importance, read_system, solve, summarise
 from derivations.systems.quadrature import QUADRATURE
@@ -199,3 +200,9 @@ def test_a_large_crew_at_a_time_agrees_with_the_joint_chain():
     by_group = solve(system, time=3, measures=["point_unavailability"])
     by_chain = derivations.solve(system.chain, time=3, measures=["point_unavailability"])
     assert close(by_group["point_unavailability"], by_chain["point_unavailability"])
+
+
+def test_a_tested_system_says_that_its_long_run_is_a_mean():
+    system = System([Component("valve", 1, "0.1", 1, test_interval=2)], up="valve")
+    assert ON_PERIODIC in summarise(system, measures=["unavailability"]).notes
+    assert ON_PERIODIC not in summarise(system, measures=["mttf"]).notes
