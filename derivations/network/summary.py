@@ -53,7 +53,10 @@ def summarise_network(
     cuts: int | None = None,
     on_progress: Callable[[Answer], None] = lambda answer: None,
 ) -> Answer:
-    """See `derivations.summarise`. What is too large is refused in a note, and the rest is kept."""
+    """See `derivations.summarise`.
+
+    If the polynomial or the importances need too much memory, a note says so and the rest is kept.
+    """
     analysis = NetworkAnalysis(_at(network, values, time), terminals, sources, memory_limit)
     network = analysis.network
     wanted = measures_of(network, measures, timed=False)
