@@ -7,8 +7,7 @@ can do the other's work:
   as intervals, batches or rational functions. It needs no NumPy or SciPy, which take about 0.3 s to
   load, where a small chain is solved in 2 ms.
 - `sparse_chain.SparseChain` holds Fractions in arrays, as compiled loops need them. A transition
-  takes
-  about 13 bytes, where its object would take 140 or more.
+  takes about 13 bytes, where its object would take 140 or more.
 
 A solver that chooses a method takes any `NumericChain`. A method that is written for one storage
 is given `chain.listed()` or `SparseChain.of(chain)`.

@@ -20,7 +20,7 @@ from derivations.model.dispatch import require_model
 from derivations.model.entries import arbitrary_values, names_in, value_of
 from derivations.model.long_run import NotFinite
 from derivations.model.measures import Measure
-from derivations.model.notes import Note, NoteKind, on_missing_values
+from derivations.model.notes import on_missing_values, on_refusals
 from derivations.model.protocol import measures_of
 from derivations.model.solution import Solution
 from derivations.numerics import OF_NO_USE, TooLarge
@@ -186,7 +186,7 @@ def _elasticities(answer: Answer, chain: Chain, given: dict[str, Fraction]) -> L
         return Listing(header, [], {}, [f"no elasticities, since the model has no names: {hint}"])
     effects = sensitivities(chain, given, answer.time, measures=list(answer.measures))
     answer.details["sensitivity"] = effects
-    idle = [] if answer.is_asked else answer.idle_keys()
+    idle = answer.hidden_keys()
     values = {}
     rows = []
     for key, by_name in effects.items():
@@ -268,19 +268,6 @@ def _add_derived(
         else:
             failed[measure] = TooLarge(OF_NO_USE)
     answer.add_notes(on_refusals("formula", {m.key: error for m, error in failed.items()}))
-
-
-def on_refusals(what: str, errors: Mapping[str, InputError]) -> list[Note]:
-    """A note for each reason why measures, which go by their keys, have no formula or the like."""
-    keys_by_reason: dict[str, list[str]] = {}
-    for key, error in errors.items():
-        keys_by_reason.setdefault(str(error), []).append(key)
-    notes = []
-    for reason, keys in keys_by_reason.items():
-        is_too_large = isinstance(errors[keys[0]], TooLarge)
-        kind = NoteKind.FORMULA_TOO_LARGE if is_too_large else NoteKind.REMARK
-        notes.append(Note(f"no {what} for {', '.join(keys)}: {reason}", kind, keys))
-    return notes
 
 
 def _is_short(formula: Any) -> bool:

@@ -190,6 +190,10 @@ class Answer(Displayable):
             return []
         return [key for key, m in self.measures.items() if m.is_long_run and m.of == "down"]
 
+    def hidden_keys(self) -> list[str]:
+        """The `idle_keys`, unless the caller chose the measures: those are always shown."""
+        return [] if self.is_asked else self.idle_keys()
+
     def notes_without_idle(self) -> list[Note]:
         """The notes for a reader who is not shown the `idle_keys`."""
         if not self.idle_keys():
@@ -249,7 +253,7 @@ class Answer(Displayable):
         values = flattened(self.values)
         if self.notes_of(NoteKind.NOT_EXACT):  # The gap is shown, lest an estimate be taken for it.
             return values
-        idle = [] if self.is_asked else self.idle_keys()
+        idle = self.hidden_keys()
         return {
             key: number
             for key, number in values.items()
@@ -260,7 +264,7 @@ class Answer(Displayable):
         """Those worth printing beside these `values`, and notes that say where the others are."""
         abridged, long_parts = self._abridged()
         written = self.formulas | {name: form.expression for name, form in abridged.items()}
-        idle = [] if self.is_asked else self.idle_keys()
+        idle = self.hidden_keys()
         shown: dict[str, Readable] = {}
         held_back: dict[str, str] = {}
         too_large: list[str] = []

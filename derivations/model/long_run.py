@@ -6,7 +6,7 @@ from typing import Any
 
 from derivations.errors import NotDetermined
 from derivations.model.measures import TIME, Amount, Measure
-from derivations.model.notes import Note, NoteKind
+from derivations.model.notes import Note, NoteKind, keys_by_reason
 
 
 class NotFinite(NotDetermined):
@@ -45,11 +45,8 @@ def long_run_value(measure: Measure, rate_of: Callable[[Amount], Any]) -> Any:
 
 def on_not_finite(errors: Mapping[str, NotFinite]) -> list[Note]:
     """A note for each reason why measures, which go by their keys, have no finite value."""
-    keys_by_reason: dict[str, list[str]] = {}
-    for key, error in errors.items():
-        keys_by_reason.setdefault(str(error), []).append(key)
     notes = []
-    for reason, keys in keys_by_reason.items():
+    for reason, keys in keys_by_reason(errors).items():
         verdicts = " and ".join(f"{key} is {_verdict(errors[key])}" for key in keys)
         is_ratio = isinstance(errors[keys[0]], ZeroDenominator)
         kind = NoteKind.ZERO_DENOMINATOR if is_ratio else NoteKind.REMARK

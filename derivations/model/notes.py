@@ -1,8 +1,10 @@
 """What a reader must know beside the numbers, in a form that code can tell apart."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from enum import Enum, auto
 from typing import Any
+
+from derivations.numerics import TooLarge
 
 
 class NoteKind(Enum):
@@ -57,3 +59,21 @@ def on_estimates(keys: Collection[str]) -> list[Note]:
 def on_missing_values(names: Collection[str]) -> list[Note]:
     """A note on the names, if any, that keep a measure from being a number."""
     return [Note(f"for numbers, give a value to {', '.join(names)}")] if names else []
+
+
+def on_refusals(what: str, errors: Mapping[str, Exception]) -> list[Note]:
+    """A note for each reason why measures, which go by their keys, have no formula or the like."""
+    notes = []
+    for reason, keys in keys_by_reason(errors).items():
+        is_too_large = isinstance(errors[keys[0]], TooLarge)
+        kind = NoteKind.FORMULA_TOO_LARGE if is_too_large else NoteKind.REMARK
+        notes.append(Note(f"no {what} for {', '.join(keys)}: {reason}", kind, keys))
+    return notes
+
+
+def keys_by_reason(errors: Mapping[str, Exception]) -> dict[str, list[str]]:
+    """For each message, the keys whose errors have it, so that one note serves them all."""
+    grouped: dict[str, list[str]] = {}
+    for key, error in errors.items():
+        grouped.setdefault(str(error), []).append(key)
+    return grouped

@@ -7,14 +7,14 @@ from typing import Any
 
 from derivations.errors import InputError, NotDetermined
 from derivations.markov.leading_terms import how_far_off, measures_with_terms
-from derivations.markov.summary import add_formulas, numbers_where_settled, on_refusals, zeroing
+from derivations.markov.summary import add_formulas, numbers_where_settled, zeroing
 from derivations.model import dispatch
 from derivations.model.answer import Answer, Listing
 from derivations.model.arrays import checked_time
 from derivations.model.dispatch import require_model
 from derivations.model.entries import value_of
 from derivations.model.measures import LEADING, Measure
-from derivations.model.notes import on_missing_values
+from derivations.model.notes import on_missing_values, on_refusals
 from derivations.model.protocol import measures_of
 from derivations.numerics import TooLarge
 from derivations.results import format_value, to_mpf
